@@ -1,0 +1,58 @@
+"""Make .venv from the pinned versions, then run a study or the tests in it.
+
+python3 run.py demo [SNAKEMAKE ARGS]        the simulated study
+python3 run.py physionet [SNAKEMAKE ARGS]   the five papers on PhysioNet cohorts
+python3 run.py test [PYTEST ARGS]           the test suite
+python3 run.py benchmark [ARGS]             timings beside the peers
+python3 run.py setup                        only the environment, with the development tools
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+BIN = ROOT / ".venv" / "bin"
+RUNTIME, DEVELOPMENT = "requirements.txt", "requirements-dev.txt"
+TASKS = {
+    "demo": (RUNTIME, ["snakemake", "--cores", "all"]),
+    "physionet": (RUNTIME, ["snakemake", "--configfile", "config/physionet.yaml", "--cores", "all"]),
+    "test": (DEVELOPMENT, ["pytest", "--numprocesses", "2", "--dist", "loadgroup"]),
+    "benchmark": (DEVELOPMENT, ["python", "-m", "benchmarks"]),
+    "setup": (DEVELOPMENT, []),
+}
+
+
+def install(pins: Path) -> None:
+    """Install the pinned packages and hrvflow itself, unless exactly these are there already."""
+    wanted = hashlib.sha256(pins.read_bytes() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamp = BIN.parent / f"installed-{pins.name}"
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Installing envs/{pins.name} into .venv; this takes a minute or two, once.", flush=True)
+    if not (BIN / "pip").exists():
+        venv.create(BIN.parent, with_pip=True, symlinks=True)
+    pip = [str(BIN / "python"), "-m", "pip", "install", "--quiet", "--no-deps"]
+    if subprocess.call([*pip, "--requirement", str(pins), "--editable", str(ROOT)]):
+        sys.exit("The installation failed; pip gives the cause above. Fix it and run this command again.")
+    stamp.write_text(wanted)
+
+
+def main() -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("hrvflow needs Python 3.11 or later.")
+    if len(sys.argv) < 2 or sys.argv[1] not in TASKS:
+        sys.exit(__doc__)
+    pins, command = TASKS[sys.argv[1]]
+    install(ROOT / "envs" / pins)
+    if command:
+        os.chdir(ROOT)
+        os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
+        os.execv(BIN / command[0], [str(BIN / command[0]), *command[1:], *sys.argv[2:]])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,22 @@
+"""Array types, and seeded random numbers."""
+
+import hashlib
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
+TextArray = NDArray[np.str_]
+
+
+def generator(seed: int, *purpose: object) -> np.random.Generator:
+    """Random numbers that depend on the study's seed and on what they are for, never on job order."""
+    digest = hashlib.sha256(repr(purpose).encode()).digest()
+    return np.random.default_rng([seed, int.from_bytes(digest[:16], "little")])
+
+
+def content_id(rr_ms: FloatArray) -> str:
+    """Identifies a series by its intervals, so that renaming a file changes no random draw."""
+    return hashlib.sha256(np.round(rr_ms * 1000).astype("<i8").tobytes()).hexdigest()

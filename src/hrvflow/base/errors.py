@@ -1,0 +1,47 @@
+"""The errors that reach users as one message, without a traceback."""
+
+import difflib
+import sys
+from collections.abc import Iterable, Sequence
+
+MOST_PROBLEMS_SHOWN = 200
+
+
+class HrvflowError(Exception):
+    """A fault in the input, the settings or the surroundings. The message says what to do."""
+
+
+class RecordError(HrvflowError):
+    """One recording cannot be read. A study notes it in qc.tsv and goes on."""
+
+
+class Unsupported(Exception):
+    """The data cannot support a measure, model or figure. The message is the recorded reason."""
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Unsupported(reason)
+
+
+def raise_all(subject: str, problems: Sequence[str]) -> None:
+    """Raise one error that lists every problem, if there are any."""
+    if problems:
+        lines = [f"  - {problem}" for problem in problems[:MOST_PROBLEMS_SHOWN]]
+        if len(problems) > len(lines):
+            lines.append(f"  ... and {len(problems) - len(lines)} more")
+        count = "1 problem" if len(problems) == 1 else f"{len(problems)} problems"
+        raise HrvflowError("\n".join([f"{subject} has {count}:", *lines]))
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message that names the nearest right word, or all of them."""
+    choices = list(known)
+    nearest = difflib.get_close_matches(word.lower(), [choice.lower() for choice in choices], 1, 0.5)
+    if nearest:
+        return f"did you mean '{next(choice for choice in choices if choice.lower() == nearest[0])}'?"
+    return "the choices are " + ", ".join(choices[:40])
+
+
+def warn(message: str) -> None:
+    print(f"Warning: {message}", file=sys.stderr, flush=True)

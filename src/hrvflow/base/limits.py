@@ -1,0 +1,32 @@
+"""Sizes beyond which input is refused at once. docs/limitations.md lists them."""
+
+from pathlib import Path
+
+from hrvflow.base.errors import HrvflowError, RecordError
+
+BEAT_FILE_BYTES = 200 * 10**6
+SIGNAL_FILE_BYTES = 20 * 10**9
+SHEET_BYTES = 50 * 10**6
+SHEET_ROWS = 100_000
+BEATS_PER_RECORD = 5_000_000
+RECORD_DAYS = 45
+SUBSETS = 10_000_000
+
+
+def check_size(path: Path, most_bytes: int, error: type[HrvflowError] = RecordError) -> None:
+    size = path.stat().st_size
+    if size > most_bytes:
+        raise error(f"{path}: {size / 1e6:,.0f} MB is over the limit of {most_bytes / 1e6:,.0f} MB; split it")
+
+
+def check_beats(path: Path, count: int) -> None:
+    if count > BEATS_PER_RECORD:
+        raise RecordError(f"{path}: {count:,} beats are over the limit of {BEATS_PER_RECORD:,}; split it")
+
+
+def check_duration(path: Path, seconds: float) -> None:
+    if not seconds <= RECORD_DAYS * 86400:
+        raise RecordError(
+            f"{path}: spans {seconds / 86400:,.0f} days, over the limit of {RECORD_DAYS}; "
+            "check its times and sampling rate, or split it"
+        )
