@@ -1,0 +1,1 @@
+"""Where recordings come from: PhysioNet, its mirrors, and the simulator."""

@@ -1,0 +1,114 @@
+"""Bringing one file from a URL or a folder, with time-outs, retries and resumption."""
+
+import shutil
+import sys
+import time
+from pathlib import Path
+from urllib.parse import quote, unquote, urlparse
+
+import requests
+
+from hrvflow.base.errors import HrvflowError
+from hrvflow.base.limits import SIGNAL_FILE_BYTES
+
+TIMEOUTS_S = (6.0, 12.0)  # to connect, and between bytes
+PAUSES_S = (1.0, 2.0)  # before each retry: with no network, all attempts end within a minute
+PROGRESS_EVERY_S = 10.0
+RETRIED_STATUSES = (408, 416, 425, 429)
+MIRROR_ADVICE = (
+    "Run the same command again to resume, or use a mirror laid out as "
+    "<database>/<version>/<file>: --config mirror=FOLDER_OR_URL"
+)
+
+
+class DownloadError(HrvflowError):
+    """A needed file could not be had. This stops a study; it never excludes a record."""
+
+
+class NotFound(DownloadError):
+    """The source answered that it has no such file."""
+
+
+class _PassingFault(Exception):
+    pass
+
+
+def transfer(source: str, name: str, partial: Path) -> None:
+    """Complete `partial` from `<source>/<name>`, going on from the bytes that it already holds."""
+    address = urlparse(source)
+    if address.scheme not in ("http", "https"):
+        _copy(Path(unquote(address.path) if address.scheme == "file" else source).expanduser(), name, partial)
+        return
+    url = f"{source.rstrip('/')}/{quote(name)}"
+    failures, most_bytes = 0, _size(partial)
+    while True:
+        try:
+            _request(url, partial)
+            return
+        except (requests.RequestException, _PassingFault) as error:
+            if _size(partial) > most_bytes:  # an attempt that got further than any before is no failure
+                failures, most_bytes = 0, _size(partial)
+            if failures == len(PAUSES_S):
+                raise DownloadError(f"cannot download {url}: {_cause(error)}. {MIRROR_ADVICE}") from error
+            time.sleep(PAUSES_S[failures])
+            failures += 1
+
+
+def _copy(folder: Path, name: str, partial: Path) -> None:
+    if not folder.is_dir():
+        raise DownloadError(f"the mirror {folder} is neither a folder nor an http(s) URL; correct `mirror`.")
+    if not (folder / name).is_file():
+        raise _not_found(str(folder / name))
+    shutil.copyfile(folder / name, partial)
+
+
+def _request(url: str, partial: Path) -> None:
+    offset = _size(partial)
+    headers = {"Accept-Encoding": "identity", **({"Range": f"bytes={offset}-"} if offset else {})}
+    with requests.get(url, headers=headers, stream=True, timeout=TIMEOUTS_S) as response:
+        status = response.status_code
+        resumed = status == 206 and response.headers.get("Content-Range", "").startswith(f"bytes {offset}-")
+        if status in (404, 410):
+            raise _not_found(f"{url} (HTTP {status})")
+        if status == 416 or (status == 206 and not resumed):
+            partial.unlink(missing_ok=True)
+        if status != 200 and not resumed:
+            if status >= 500 or status == 206 or status in RETRIED_STATUSES:
+                raise _PassingFault(f"HTTP {status}")
+            raise DownloadError(f"cannot download {url}: HTTP {status}. {MIRROR_ADVICE}")
+        _save(response, partial, append=resumed)
+
+
+def _save(response: requests.Response, partial: Path, append: bool) -> None:
+    reported = time.monotonic()
+    with partial.open("ab" if append else "wb") as stream:
+        for block in response.iter_content(1 << 14):
+            stream.write(block)
+            if stream.tell() > SIGNAL_FILE_BYTES:
+                raise DownloadError(f"{response.url} is over the limit of {SIGNAL_FILE_BYTES / 1e9:.0f} GB")
+            if time.monotonic() - reported > PROGRESS_EVERY_S:
+                reported = time.monotonic()
+                print(f"  {response.url}: {stream.tell() / 1e6:.0f} MB so far", file=sys.stderr, flush=True)
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
+
+
+def _not_found(place: str) -> NotFound:
+    return NotFound(
+        f"cannot download {place}: there is no such file. Check the cohort's database, version and "
+        "annotator and the record's name, or use a mirror that has it: --config mirror=FOLDER_OR_URL"
+    )
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, requests.Timeout):
+        return "the server did not answer in time"
+    if isinstance(error, requests.exceptions.ChunkedEncodingError):
+        return "the connection was cut"
+    if isinstance(error, requests.exceptions.SSLError):
+        return "the server's certificate could not be verified"
+    if isinstance(error, requests.ConnectionError):
+        return "no connection to the server"
+    return str(error)
