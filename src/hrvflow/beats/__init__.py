@@ -1,0 +1,1 @@
+"""The beat series: detection, cleaning, segments and resampling."""

@@ -1,0 +1,52 @@
+"""How much of a record survived cleaning, and whether that is enough."""
+
+from typing import Any
+
+import numpy as np
+
+from hrvflow.base.arrays import FloatArray
+from hrvflow.beats.series import BeatSeries
+
+OUTLINE_BINS = 120
+LONGEST_BEAT_S = 5  # a longer interval is a gap, also where the policy keeps it
+
+
+def summarise(series: BeatSeries, read_ms: FloatArray) -> dict[str, Any]:
+    """The numbers of qc.tsv. `read_ms` holds the intervals before cleaning."""
+    count, whole = series.rr_ms.size, series.whole
+    beating = whole.where(whole.rr_ms <= 1000 * LONGEST_BEAT_S)
+    opens_s = np.append(beating.time_s - beating.rr_ms / 1000, whole.end_s)
+    gaps_s = (opens_s - np.append(whole.start_s, beating.time_s))[np.append(~beating.follows, True)]
+    return {
+        "beats": count + int((~series.follows).sum()),
+        "intervals_kept": whole.rr_ms.size,
+        "share_kept": whole.rr_ms.size / count if count else None,
+        "share_replaced": float(np.mean(series.rr_ms != read_ms)) if count else None,
+        "longest_gap_s": round(max(0.0, float(gaps_s.max())), 3),
+        "hours": whole.duration_s / 3600,
+    }
+
+
+def exclusion(summary: dict[str, Any], min_intervals: int, min_share_kept: float) -> str:
+    """Why the record is unusable, or nothing."""
+    share = summary["share_kept"]
+    if share is not None and share < min_share_kept:
+        return (
+            f"cleaning kept {share:.1%} of the intervals, under quality.min_share_kept ({min_share_kept:.0%})"
+        )
+    if summary["intervals_kept"] < min_intervals:
+        return f"{summary['intervals_kept']} usable intervals, under quality.min_intervals ({min_intervals})"
+    return ""
+
+
+def outline(series: BeatSeries, read_ms: FloatArray) -> FloatArray:
+    """For a thumbnail: in each time bin the range of kept intervals, then of removed or replaced ones."""
+    whole = series.whole
+    bins = ((series.time_s - whole.start_s) / max(whole.duration_s, 1e-9) * OUTLINE_BINS).astype(int)
+    bins = np.clip(bins, 0, OUTLINE_BINS - 1)
+    unchanged = series.kept & (series.rr_ms == read_ms)
+    ranges = np.full((4, OUTLINE_BINS), np.nan)
+    for row, chosen in ((0, unchanged), (2, ~unchanged)):
+        np.fmin.at(ranges[row], bins[chosen], read_ms[chosen])
+        np.fmax.at(ranges[row + 1], bins[chosen], read_ms[chosen])
+    return ranges

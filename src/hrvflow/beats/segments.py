@@ -1,0 +1,61 @@
+"""Cutting a record into segments, one fixed window, and day and night."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvflow.base.arrays import BoolArray, FloatArray
+from hrvflow.base.errors import Unsupported, require
+from hrvflow.beats.series import Stretch
+
+NEARLY_WHOLE = 0.9
+WINDOW_STEP_S = 300
+SHORT_TERM_MINUTES = 5
+
+
+@dataclass(frozen=True)
+class SegmentRules:
+    min_coverage: float
+    max_gap_s: float
+    window_minutes: float
+    day_range_h: Sequence[float]
+
+    def split(self, whole: Stretch, minutes: float) -> list[Stretch]:
+        """The usable segments of a grid that starts at the first beat. A shorter record is one segment."""
+        length_s = 60 * minutes
+        count = max(1, int(whole.duration_s / length_s + 1 - NEARLY_WHOLE))
+        edges_s = np.minimum(whole.start_s + length_s * np.arange(count + 1), whole.end_s).tolist()
+        segments = map(whole.between, edges_s[:-1], edges_s[1:])
+        usable = [segment for segment in segments if self._is_usable(segment)]
+        require(usable, f"kept intervals cover no {minutes:g}-minute segment to {self.min_coverage:.0%}")
+        return usable
+
+    def window(self, whole: Stretch) -> Stretch:
+        """The earliest window that is nearly whole, or else the best covered one. It is blind to group."""
+        length_s = 60 * self.window_minutes
+        best = whole
+        if whole.duration_s > length_s:
+            starts_s = np.arange(whole.start_s, whole.end_s - length_s + 1e-9, WINDOW_STEP_S).tolist()
+            windows = (whole.between(start_s, start_s + length_s) for start_s in starts_s)
+            best = max(windows, key=lambda window: min(window.covered_s, NEARLY_WHOLE * length_s))
+        reason = f"kept intervals cover no {self.window_minutes:g}-minute window to {self.min_coverage:.0%}"
+        require(self._is_usable(best), reason)
+        return best
+
+    def in_period(self, time_s: FloatArray, clock_s: float | None, period: str) -> BoolArray:
+        """Which of the times fall in the "day" or in the "night"."""
+        if clock_s is None:
+            raise Unsupported("no clock time: give start_time in the sheet")
+        hours = clock_hours(time_s, clock_s)
+        day = (hours >= self.day_range_h[0]) & (hours < self.day_range_h[1])
+        chosen: BoolArray = day if period == "day" else ~day
+        require(chosen.any(), f"nothing usable was recorded in the {period}")
+        return chosen
+
+    def _is_usable(self, stretch: Stretch) -> bool:
+        return stretch.rr_ms.size > 0 and stretch.covered_s >= self.min_coverage * stretch.duration_s
+
+
+def clock_hours(time_s: FloatArray, clock_s: float) -> FloatArray:
+    return (time_s + clock_s) / 3600 % 24

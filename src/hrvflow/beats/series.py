@@ -1,0 +1,92 @@
+"""The beat series, and the stretches of it that measures work on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hrvflow.base.arrays import BoolArray, FloatArray, TextArray
+from hrvflow.base.errors import require
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The kept intervals that close between two times."""
+
+    time_s: FloatArray
+    rr_ms: FloatArray
+    follows: BoolArray  # no removed interval and no gap lies between this interval and the one before
+    start_s: float
+    end_s: float
+    clock_s: float | None  # time of day at time 0
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    @property
+    def covered_s(self) -> float:
+        return float(np.minimum(self.rr_ms / 1000, self.time_s - self.start_s).sum())
+
+    def between(self, start_s: float, end_s: float) -> "Stretch":
+        part = slice(*np.searchsorted(self.time_s, (start_s, end_s), side="right"))
+        return Stretch(self.time_s[part], self.rr_ms[part], self.follows[part], start_s, end_s, self.clock_s)
+
+    def where(self, chosen: BoolArray) -> "Stretch":
+        follows = (self.follows & np.append(False, chosen[:-1]))[chosen]
+        return Stretch(
+            self.time_s[chosen], self.rr_ms[chosen], follows, self.start_s, self.end_s, self.clock_s
+        )
+
+    def differences_ms(self) -> FloatArray:
+        """Differences of successive intervals, none across a removed interval or a gap."""
+        return np.diff(self.rr_ms)[self.follows[1:]]
+
+    def runs(self, length: int) -> FloatArray:
+        """Every run of so many successive intervals, a row each."""
+        if self.rr_ms.size < length:
+            return np.empty((0, length))
+        breaks = np.cumsum(~self.follows)
+        unbroken = breaks[length - 1 :] == breaks[: breaks.size - length + 1]
+        return np.lib.stride_tricks.sliding_window_view(self.rr_ms, length)[unbroken]
+
+    def require(self, intervals: int, seconds: float = 0) -> None:
+        """Raise Unsupported unless the stretch is long enough and varies."""
+        require(self.rr_ms.size >= intervals, f"too short: needs {intervals} intervals")
+        require(not seconds or self.covered_s >= seconds, f"too short: needs {seconds:g} s of intervals")
+        require(np.ptp(self.rr_ms) > 1e-6, "the intervals are constant")
+
+
+@dataclass(frozen=True)
+class BeatSeries:
+    """Every interval of a recording after cleaning, one array element each.
+
+    Attributes
+    ----------
+    time_s
+        Time of the interval's closing beat.
+    rr_ms
+        The interval; under adaptive cleaning, its replacement if it has one.
+    label
+        WFDB symbol of the closing beat.
+    kept
+        Whether the measures use the interval.
+    follows
+        Whether it opens on the beat that closed the one before it, with no gap between.
+    clock_s
+        Local time of day at time 0 in seconds after midnight, or None if unknown.
+    """
+
+    time_s: FloatArray
+    rr_ms: FloatArray
+    label: TextArray
+    kept: BoolArray
+    follows: BoolArray
+    clock_s: float | None
+
+    @cached_property
+    def whole(self) -> Stretch:
+        """The kept intervals, over the time from the first beat to the last."""
+        start_s = float(self.time_s[0] - max(self.rr_ms[0], 0) / 1000) if self.time_s.size else 0.0
+        end_s = float(self.time_s.max(initial=start_s))
+        return Stretch(self.time_s, self.rr_ms, self.follows, start_s, end_s, self.clock_s).where(self.kept)

@@ -1,0 +1,62 @@
+"""Choosing a file's reader by its content."""
+
+import importlib
+from pathlib import Path
+from types import ModuleType
+
+from hrvflow.base import limits
+from hrvflow.base.errors import RecordError
+from hrvflow.readers.recording import Ecg, Intervals, ReadOptions
+
+# The registry, in the order of trial. Each module has IS_ECG, matches(path, head) and read(path, options).
+FORMATS = (
+    "hrvflow.readers.ishne_annotations",
+    "hrvflow.readers.ishne_ecg",
+    "hrvflow.readers.edf",
+    "hrvflow.readers.garmin_fit",
+    "hrvflow.readers.wfdb_ecg",
+    "hrvflow.readers.polar_hrm",
+    "hrvflow.readers.polar_sensor_logger",
+    "hrvflow.readers.empatica",
+    "hrvflow.readers.rr_text",
+    "hrvflow.readers.wfdb_annotations",
+)
+HEAD_BYTES = 1024
+
+
+def read_recording(path: Path, options: ReadOptions) -> Intervals | Ecg:
+    try:
+        reader = _reader(path)
+        limits.check_size(path, limits.SIGNAL_FILE_BYTES if reader.IS_ECG else limits.BEAT_FILE_BYTES)
+        recording: Intervals | Ecg = reader.read(path, options)
+    except OSError as error:
+        raise RecordError(f"{error.filename or path}: {error.strerror or error}") from error
+    if isinstance(recording, Ecg):
+        limits.check_duration(path, recording.length / recording.rate_hz)
+    elif recording.rr_ms.size:
+        limits.check_beats(path, recording.rr_ms.size)
+        limits.check_duration(
+            path, recording.time_s.max() - (recording.time_s - recording.rr_ms / 1000).min()
+        )
+    return recording
+
+
+def is_ecg(path: Path) -> bool:
+    try:
+        return bool(_reader(path).IS_ECG)
+    except (OSError, RecordError):  # reading it will record the cause
+        return False
+
+
+def _reader(path: Path) -> ModuleType:
+    if path.exists() and not path.is_file():
+        raise RecordError(f"{path}: is not a file")
+    with path.open("rb") as stream:
+        head = stream.read(HEAD_BYTES)
+    for reader in map(importlib.import_module, FORMATS):
+        if reader.matches(path, head):
+            return reader
+    raise RecordError(
+        f"{path}: is not RR text, FIT, EDF or ISHNE. If it is a WFDB annotation file, "
+        f"put its header {path.stem}.hea beside it"
+    )

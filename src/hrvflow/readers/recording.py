@@ -1,0 +1,84 @@
+"""What a reader gives: the intervals between beats, or an ECG to find them in."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hrvflow.base.arrays import BoolArray, FloatArray, IntArray, TextArray
+from hrvflow.base.errors import RecordError, suggestion
+
+NORMAL, UNCLASSIFIED = "N", "Q"
+_ECG_NAME = re.compile(r".*(ecg|ekg).*|(lead[ _]?)?(m?l?i{1,3}|av[rlf]|m?v\d?|ml\d|cm\d|cs\d|d3|[xyz])", re.I)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The settings that decide what a file leaves ambiguous."""
+
+    unit: str = "auto"
+    values: str = "auto"
+    lead: str | int = "auto"
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Every interval of a recording as it was read, one array element each."""
+
+    time_s: FloatArray  # of the closing beat
+    rr_ms: FloatArray
+    label: TextArray  # of the closing beat, as a WFDB symbol
+    opening_label: TextArray
+    follows: BoolArray  # opens on the beat that closed the interval before it
+    clock_s: float | None = None  # local time of day at time 0, in seconds after midnight
+    note: str = ""  # what a user should know about how the file was read
+
+    @classmethod
+    def from_samples(
+        cls, samples: IntArray, rate_hz: float, labels: TextArray, clock_s: float | None
+    ) -> "Intervals":
+        rr_ms = np.diff(samples) * 1000 / rate_hz
+        return cls(samples[1:] / rate_hz, rr_ms, labels[1:], labels[:-1], np.arange(rr_ms.size) > 0, clock_s)
+
+    @classmethod
+    def from_lengths(cls, rr_ms: FloatArray, clock_s: float | None = None) -> "Intervals":
+        """Successive intervals between beats that are taken to be normal."""
+        normal = np.full(rr_ms.size, NORMAL)
+        return cls(np.cumsum(rr_ms) / 1000, rr_ms, normal, normal, np.arange(rr_ms.size) > 0, clock_s)
+
+
+@dataclass(frozen=True)
+class Ecg:
+    """An ECG that stays on disk. `read(start, stop)` gives those samples in mV, a column per lead."""
+
+    rate_hz: float
+    length: int
+    leads: list[str]
+    read: Callable[[int, int], FloatArray]
+    clock_s: float | None
+    note: str = ""
+
+
+def header_clock(hours: int, minutes: int, seconds: float) -> float | None:
+    """A header's start time. Exactly midnight is what writers put when they have none, so it is unknown."""
+    valid = 0 <= hours < 24 and 0 <= minutes < 60 and 0 <= seconds < 60
+    return (hours * 3600.0 + minutes * 60 + seconds or None) if valid else None
+
+
+def ecg_channels(path: Path, names: Sequence[str], lead: str | int, fallback: Sequence[int]) -> list[int]:
+    """The channel that `lead` names, or those named like ECG leads, or else the fallback."""
+    if lead == "auto":
+        channels = [index for index, name in enumerate(names) if _ECG_NAME.fullmatch(name)] or list(fallback)
+        if not channels:
+            raise RecordError(
+                f"{path}: no channel is named like an ECG lead ({', '.join(names)}); set `lead`"
+            )
+        return channels
+    folded = [name.lower() for name in names]
+    if str(lead).lower() in folded:
+        return [folded.index(str(lead).lower())]
+    if str(lead).isdecimal() and 1 <= int(lead) <= len(names):
+        return [int(lead) - 1]
+    raise RecordError(f"{path}: has no lead '{lead}'; {suggestion(str(lead), names)}")
