@@ -1,0 +1,1 @@
+"""One module per family: a beat series and settings in, numbers out."""

@@ -1,0 +1,138 @@
+"""Exact counts of close pairs of delay vectors, in the maximum norm, for every embedding dimension at once.
+
+Vectors are sorted by their first coordinate, so a vector's partners in one dimension lie side by
+side. They are taken in blocks. For each further coordinate a table holds, as bit sets, the block's
+members below each value, so the members within a radius are the difference of two rows. ANDing
+these and counting bits handles 64 pairs a word. Memory is linear in the length of the series.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numba.extending import intrinsic
+
+from hrvflow.base.arrays import FloatArray, IntArray
+
+WORDS = 64
+BLOCK = 64 * WORDS
+
+
+def count_close_pairs(
+    values: FloatArray, radii: FloatArray, max_m: int, theiler: int = 0, vectors: int = 0
+) -> IntArray:
+    """Element [m - 1, k] counts the pairs i < j with j - i > theiler whose m-vectors lie within radii[k].
+
+    Dimension m has N - m + 1 vectors; `vectors` keeps only so many first ones.
+    """
+    count = vectors or values.size
+    levels, rank = np.unique(values, return_inverse=True)
+    order = np.argsort(rank[:count], kind="stable")
+    # A coordinate past the end gets a rank of its own, which is within no radius of anything.
+    ranks = np.append(rank, np.full(max_m, levels.size)).astype(np.int32)[order + np.arange(max_m)[:, None]]
+    pairs = _count_all(np.ascontiguousarray(ranks.T), _reach(levels, radii))
+    return pairs - _count_neighbours(values, radii, max_m, theiler, count)
+
+
+@njit(cache=True)
+def _reach(levels: FloatArray, radii: FloatArray) -> np.ndarray:
+    """For each radius and rank, the first rank within the radius and the one after the last."""
+    reach = np.zeros((radii.size, levels.size + 1, 2), np.int32)
+    for index, radius in enumerate(radii):
+        first = last = 0
+        for rank, level in enumerate(levels):
+            while level - levels[first] > radius:
+                first += 1
+            while last < levels.size and levels[last] - level <= radius:
+                last += 1
+            reach[index, rank, 0], reach[index, rank, 1] = first, last
+    return reach
+
+
+@intrinsic
+def _bit_count(typing_context: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@njit(cache=True)
+def _fill_tables(block: np.ndarray, below: IntArray, row_of: np.ndarray) -> None:
+    """below[k, row_of[k, rank]] becomes the set of members whose coordinate k has a lower rank."""
+    for k in range(1, block.shape[1]):
+        rows, table = row_of[k], below[k]
+        rows[:] = 0
+        for member in range(len(block)):
+            rows[block[member, k] + 1] = 1
+        for rank in range(1, rows.size):
+            rows[rank] += rows[rank - 1]
+        table[: rows[-1] + 1] = 0
+        for member in range(len(block)):
+            table[rows[block[member, k] + 1], member >> 6] |= 1 << (member & 63)
+        for row in range(1, rows[-1] + 1):
+            for word in range(WORDS):
+                table[row, word] |= table[row - 1, word]
+
+
+@njit(cache=True)
+def _count_all(ranks: np.ndarray, reach: np.ndarray) -> IntArray:
+    count, max_m = ranks.shape
+    levels = reach.shape[1]
+    pairs = np.zeros((max_m, len(reach)), np.int64)
+    below = np.empty((max_m, min(BLOCK, levels) + 1, WORDS), np.int64)
+    row_of = np.empty((max_m, levels + 1), np.int32)
+    leading = np.zeros((BLOCK + 1, WORDS), np.int64)  # row n is the set of the first n members
+    for n in range(BLOCK):
+        for word in range(WORDS):
+            leading[n + 1, word] = leading[n, word]
+        leading[n + 1, n >> 6] |= 1 << (n & 63)
+    sorted_before = np.zeros(levels + 1, np.int64)
+    for a in range(count):
+        sorted_before[ranks[a, 0] + 1] += 1
+    sorted_before = np.cumsum(sorted_before)
+    close = np.empty(WORDS, np.int64)
+    for start in range(0, count, BLOCK):
+        stop = min(start + BLOCK, count)
+        _fill_tables(ranks[start:stop], below, row_of)
+        for radius in range(len(reach)):
+            for a in range(sorted_before[reach[radius, ranks[start, 0], 0]], stop - 1):
+                first = max(a + 1, start) - start
+                last = min(sorted_before[reach[radius, ranks[a, 0], 1]], stop) - start
+                if last <= first:
+                    continue
+                pairs[0, radius] += last - first
+                for word in range(WORDS):
+                    close[word] = leading[last, word] ^ leading[first, word]
+                for k in range(1, max_m):
+                    low, high = (
+                        row_of[k, reach[radius, ranks[a, k], 0]],
+                        row_of[k, reach[radius, ranks[a, k], 1]],
+                    )
+                    found = 0
+                    for word in range(WORDS):
+                        still = close[word] & (below[k, high, word] ^ below[k, low, word])
+                        close[word] = still
+                        found += _bit_count(still)
+                    if not found:
+                        break
+                    pairs[k, radius] += found
+    return pairs
+
+
+@njit(cache=True)
+def _count_neighbours(
+    values: FloatArray, radii: FloatArray, max_m: int, theiler: int, count: int
+) -> IntArray:
+    """The close pairs that lie inside the Theiler window."""
+    pairs = np.zeros((max_m, radii.size), np.int64)
+    for lag in range(1, min(theiler, count - 1) + 1):
+        apart = np.abs(values[lag:] - values[:-lag])
+        distance = apart[: count - lag].copy()
+        for k in range(max_m):
+            size, added = min(distance.size, apart.size - k), apart[k:]
+            for i in range(size):
+                distance[i] = max(distance[i], added[i])
+            for index, radius in enumerate(radii):
+                found = 0
+                for i in range(size):
+                    found += distance[i] <= radius
+                pairs[k, index] += found
+    return pairs

@@ -1,0 +1,129 @@
+"""Correlation dimension after Grassberger and Procaccia (Mironyuk and Loskutov 2006)."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from statsmodels.tsa.stattools import kpss
+
+from hrvflow.base.arrays import FloatArray
+from hrvflow.base.errors import Unsupported, require
+from hrvflow.beats.series import BeatSeries
+from hrvflow.measures.close_pairs import count_close_pairs
+from hrvflow.measures.family import Column, Measurements, Values
+
+FEWEST_INTERVALS, FEWEST_PAIRS = 1000, 100
+CURVE_BEYOND_FIT = 4  # the stored sums reach this many times the largest fitted radius
+FIT_POINTS = 16
+PLATEAU_STEPS = 2
+
+
+@dataclass(frozen=True)
+class Settings:
+    max_embedding: int
+    theiler_beats: int
+    scaling_range_sd: Sequence[float]
+    min_radius_ms: float
+    radii: int
+    plateau_tolerance: float
+
+
+def columns(settings: Settings) -> list[Column]:
+    embeddings = range(1, settings.max_embedding + 1)
+    return [
+        *(
+            Column(f"corr_dim_m{m}", "1", f"Correlation dimension at embedding dimension {m}")
+            for m in embeddings
+        ),
+        Column(
+            "embedding_dim",
+            "count",
+            "Least embedding dimension from which the correlation dimension stays level",
+        ),
+        Column("corr_dim_radius_low", "ms", "Lower end of the scaling range"),
+        Column("corr_dim_radius_high", "ms", "Upper end of the scaling range"),
+        Column("corr_dim_fit_r2", "1", "Lowest R² among the fits of ln C against ln r"),
+        Column("corr_dim_bound", "1", "Largest dimension that the record's length allows, 2 log10 N"),
+        Column("kpss_statistic", "1", "KPSS statistic against stationarity about a level"),
+        Column("nonstationary", "0 or 1", "Whether the KPSS test rejects stationarity at 5 %"),
+    ]
+
+
+def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
+    series.whole.require(FEWEST_INTERVALS)
+    rr_ms = series.whole.rr_ms
+    bound = 2 * np.log10(rr_ms.size)
+    out.put({"corr_dim_bound": bound, **stationarity(rr_ms)})
+
+    step_ms = quantum(rr_ms)
+    least, most = settings.scaling_range_sd
+    low_ms = max(least * rr_ms.std(), settings.min_radius_ms, 1.5 * step_ms)
+    high_ms = low_ms * most / least
+    require(low_ms < rr_ms.std(), "the intervals vary by less than the smallest radius")
+    out.put({"corr_dim_radius_low": low_ms, "corr_dim_radius_high": high_ms})
+    radii_ms = between_steps(np.geomspace(low_ms, CURVE_BEYOND_FIT * high_ms, settings.radii), step_ms)
+    pairs = count_close_pairs(rr_ms, radii_ms, settings.max_embedding, settings.theiler_beats)
+    far_apart = rr_ms.size - np.arange(settings.max_embedding) - settings.theiler_beats
+    out.arrays.update(radius_ms=radii_ms, correlation_sum=pairs / (far_apart * (far_apart - 1) / 2)[:, None])
+
+    fits = np.full((settings.max_embedding, 2), np.nan)
+    for m, counts in enumerate(pairs, 1):
+        with out.attempt(columns(settings)[m - 1 : m]):
+            require(counts[0] >= FEWEST_PAIRS, f"fewer than {FEWEST_PAIRS} pairs at the smallest radius")
+            d, r_squared = slope(radii_ms, counts.astype(float), low_ms, high_ms)
+            require(d <= bound, "the estimate is over the bound 2 log10 N")
+            fits[m - 1] = d, r_squared
+            out.put({f"corr_dim_m{m}": d})
+    out.arrays["fit_r2"] = fits[:, 1]
+    require(not np.isnan(fits).all(), "no dimension could be fitted")
+    out.put({"corr_dim_fit_r2": np.nanmin(fits[:, 1])})
+    out.put({"embedding_dim": least_embedding(fits[:, 0], settings.plateau_tolerance)})
+
+
+def quantum(rr_ms: FloatArray) -> float:
+    """The step between the values that a sampled series can take, or 0 if it has none."""
+    levels, counts = np.unique(np.round(rr_ms, 4), return_counts=True)
+    steps = np.diff(levels[counts > 1])
+    if counts[counts > 1].sum() < rr_ms.size / 2 or not steps.size:
+        return 0.0
+    # Whole milliseconds of a 128 Hz series step by 7 or 8, so average the steps near the typical one.
+    typical = np.sort(steps)[steps.size // 2]
+    return float(steps[np.abs(steps - typical) < 0.3 * typical].mean())
+
+
+def between_steps(radii_ms: FloatArray, step_ms: float) -> FloatArray:
+    """Distinct radii halfway between steps, where the staircase C(r) crosses the unquantised curve."""
+    if not step_ms:
+        return radii_ms
+    index = np.arange(radii_ms.size)
+    steps = np.floor(radii_ms / step_ms - 0.5 + 1e-9)
+    return (np.maximum.accumulate(steps - index) + index + 0.5) * step_ms
+
+
+def slope(radii_ms: FloatArray, counts: FloatArray, low_ms: float, high_ms: float) -> tuple[float, float]:
+    """The slope of ln C against ln r (eq. 6) and its R², on a grid that is the same for any sampling rate."""
+    log_r = np.linspace(np.log(low_ms), np.log(high_ms), FIT_POINTS)
+    log_c = np.interp(log_r, np.log(radii_ms), np.log(counts))
+    require(np.ptp(log_c) > 0, "the correlation sum is flat over the scaling range")
+    return float(np.polyfit(log_r, log_c, 1)[0]), float(np.corrcoef(log_r, log_c)[0, 1] ** 2)
+
+
+def least_embedding(dimensions: FloatArray, tolerance: float) -> float | Unsupported:
+    """The least m after which no step in m changes d by more than the tolerance."""
+    level = np.abs(np.diff(dimensions)) <= tolerance
+    for m in range(1, dimensions.size - PLATEAU_STEPS + 1):
+        if level[m - 1 :].all():
+            return m
+    return Unsupported("the correlation dimension does not level off")
+
+
+def stationarity(rr_ms: FloatArray) -> Values:
+    with warnings.catch_warnings(action="ignore"):  # of p-values beyond its table, which are not used
+        try:
+            statistic, _, _, critical = kpss(rr_ms, regression="c", nlags="auto")
+        except (OverflowError, ValueError):
+            return dict.fromkeys(
+                ["kpss_statistic", "nonstationary"], Unsupported("the KPSS test found no bandwidth")
+            )
+    return {"kpss_statistic": statistic, "nonstationary": float(statistic > critical["5%"])}

@@ -1,0 +1,29 @@
+"""Histograms of intervals, and the entropies of a distribution."""
+
+import numpy as np
+
+from hrvflow.base.arrays import FloatArray, IntArray
+
+TOLERANCE_MS = 1e-6  # keeps a value that lies exactly on a threshold from falling either way by rounding
+
+
+def histogram(values_ms: FloatArray, bin_ms: float) -> tuple[FloatArray, IntArray]:
+    """Centres and counts of the occupied bins. Bins are centred on multiples of their width."""
+    bins, counts = np.unique(np.floor((values_ms + TOLERANCE_MS) / bin_ms + 0.5), return_counts=True)
+    return bins * bin_ms, counts
+
+
+def shannon_nats(probabilities: FloatArray) -> float:
+    """Shannon entropy in nats (Wessel et al. 2000, eq. 3)."""
+    occupied = probabilities[probabilities > 0]
+    return float(-(occupied * np.log(occupied)).sum())
+
+
+def shannon_bits(probabilities: FloatArray) -> float:
+    """Shannon entropy in bits (Kurths et al. 1995, eq. 3)."""
+    return shannon_nats(probabilities) / float(np.log(2))
+
+
+def renyi_bits(probabilities: FloatArray, order: float) -> float:
+    """Rényi entropy in bits (Kurths et al. 1995, eq. 4)."""
+    return float(np.log2((probabilities**order).sum()) / (1 - order))

@@ -1,0 +1,105 @@
+"""Net information flow in the delay map (Barczyński and Kubasik), with the plots of their figures 1 to 4."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvflow.base.arrays import FloatArray, IntArray
+from hrvflow.base.errors import require
+from hrvflow.beats.series import BeatSeries, Stretch
+from hrvflow.measures.distributions import TOLERANCE_MS, histogram
+from hrvflow.measures.family import Column, Measurements
+
+FEWEST_TRANSITIONS = 100
+PLOT_BIN_MS = 7.8125
+FLOW_BIN_NATS = 0.0001
+
+
+@dataclass(frozen=True)
+class Settings:
+    cell_ms: float
+    dimensions: Sequence[int]
+    marked_flow: float
+
+
+@dataclass(frozen=True)
+class FlowMap:
+    """The occupied cells only, so that more dimensions cost no more memory."""
+
+    corner_ms: FloatArray
+    occupation: FloatArray
+    flow: FloatArray
+    complexity: float
+
+
+def _tag(dimension: int) -> str:
+    return "" if dimension == 2 else f"_d{dimension}"
+
+
+def _columns(dimension: int) -> list[Column]:
+    tag, where = _tag(dimension), f"in {dimension} dimensions"
+    return [
+        Column(f"net_flow_abs{tag}", "nat", f"Sum of the absolute net flow over the cells {where}"),
+        Column(f"net_flow_spread{tag}", "%", f"Share of the occupied cells with marked net flow {where}"),
+        Column(f"net_flow_complexity{tag}", "nat²", f"Bates and Shepard's fluctuation complexity {where}"),
+        Column(f"net_flow_cells{tag}", "count", f"Occupied cells of the delay map {where}"),
+    ]
+
+
+def columns(settings: Settings) -> list[Column]:
+    return [column for dimension in sorted({2, *settings.dimensions}) for column in _columns(dimension)]
+
+
+def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
+    whole = series.whole
+    whole.require(FEWEST_TRANSITIONS)
+    for dimension in sorted({2, *settings.dimensions}):
+        with out.attempt(_columns(dimension)):
+            cells, tag = net_flow(whole, settings.cell_ms, dimension), _tag(dimension)
+            summary = {
+                "net_flow_abs": np.abs(cells.flow).sum(),
+                "net_flow_spread": 100 * np.mean(np.abs(cells.flow) > settings.marked_flow),
+                "net_flow_complexity": cells.complexity,
+                "net_flow_cells": cells.flow.size,
+            }
+            out.put(summary, tag)
+            out.arrays[f"corner_ms{tag}"] = cells.corner_ms
+            out.arrays[f"occupation{tag}"] = cells.occupation
+            out.arrays[f"flow{tag}"] = cells.flow
+            out.arrays[f"histogram_flow{tag}"] = np.array(histogram(cells.flow / FLOW_BIN_NATS, 1)) * [
+                [FLOW_BIN_NATS],
+                [1],
+            ]
+    out.arrays["cell_ms"] = np.array([settings.cell_ms])
+    plotted = {"rr": whole.rr_ms, "difference": whole.differences_ms(), "mean3": whole.runs(3).mean(axis=1)}
+    out.arrays.update(
+        {f"histogram_{name}": np.array(histogram(each, PLOT_BIN_MS)) for name, each in plotted.items()}
+    )
+
+
+def net_flow(stretch: Stretch, cell_ms: float, dimension: int) -> FlowMap:
+    """Δ_i = Σ_j P_ij ln(P_i / P_j), with P_ij the joint probability of consecutive cells."""
+    states, moves = (
+        np.floor((stretch.runs(length) + TOLERANCE_MS) / cell_ms).astype(np.int64)
+        for length in (dimension, dimension + 1)
+    )
+    require(len(moves) >= FEWEST_TRANSITIONS, f"too short: needs {FEWEST_TRANSITIONS} unbroken transitions")
+    cell, leaves, enters = np.split(
+        _number_rows(np.concatenate([states, moves[:, :-1], moves[:, 1:]])),
+        [len(states), len(states) + len(moves)],
+    )
+    occupation = np.bincount(cell) / cell.size
+    gain = np.log(occupation[leaves] / occupation[enters])
+    corner_ms = np.empty((occupation.size, dimension))
+    corner_ms[cell] = states * cell_ms
+    flow = np.bincount(leaves, gain, occupation.size) / len(moves)
+    return FlowMap(corner_ms, occupation, flow, float(np.mean(gain**2)))
+
+
+def _number_rows(rows: IntArray) -> IntArray:
+    """Equal rows get equal numbers, counting from 0. It is many times faster than np.unique along an axis."""
+    numbers = np.zeros(len(rows), np.int64)
+    for column in rows.T:
+        numbers = np.unique(numbers * (column.max() + 1) + column, return_inverse=True)[1]
+    return numbers

@@ -1,0 +1,68 @@
+"""Band powers of the Lomb-Scargle periodogram, which needs no interpolation (Lomb 1976; Scargle 1982)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from hrvflow.base.arrays import FloatArray
+from hrvflow.beats.segments import SHORT_TERM_MINUTES, SegmentRules
+from hrvflow.beats.series import BeatSeries, Stretch
+from hrvflow.measures.family import Column, Measurements, Values, average, measure_each, scoped
+from hrvflow.measures.spectra import (
+    FEWEST_INTERVALS,
+    FEWEST_SECONDS,
+    TASK_FORCE,
+    Spectrum,
+    band_columns,
+    summarise,
+)
+
+GRID_HZ = 8
+TOP_HZ = TASK_FORCE["hf"][1]
+COLUMNS = band_columns(TASK_FORCE, "Lomb-Scargle", "_lomb")
+
+
+@dataclass(frozen=True)
+class Settings:
+    segments: SegmentRules
+
+
+def columns(settings: Settings) -> list[Column]:
+    return [*COLUMNS, *scoped([column for column in COLUMNS if column.name != "ulf_lomb"], "5min")]
+
+
+def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
+    out.put(band_measures(series.whole))
+    segments = settings.segments.split(series.whole, SHORT_TERM_MINUTES)
+    out.put(average(measure_each(segments, band_measures)), "_5min")
+
+
+def band_measures(stretch: Stretch) -> Values:
+    stretch.require(FEWEST_INTERVALS, FEWEST_SECONDS)
+    powers = lomb_scargle(stretch.time_s, stretch.rr_ms).band_powers(TASK_FORCE)
+    return {f"{name}_lomb": value for name, value in summarise(powers, float(np.ptp(stretch.time_s))).items()}
+
+
+def lomb_scargle(time_s: FloatArray, rr_ms: FloatArray) -> Spectrum:
+    """Scaled so that a sine of amplitude A has the power A²/2. The sums over beats are taken by FFT."""
+    position = (time_s - time_s[0]) * GRID_HZ
+    size = fft.next_fast_len(int(position[-1] * (4 if position[-1] < 100_000 else 1)) + 4, real=True)
+    bins = np.arange(1, int(TOP_HZ / GRID_HZ * size) + 2)
+    signal = _fourier_sums(position, rr_ms - rr_ms.mean(), size, bins)
+    doubled = _fourier_sums(2 * position, np.ones(rr_ms.size), size, bins)
+    turned = signal * np.exp(-0.5j * np.angle(doubled))  # Scargle's shift τ makes sine and cosine orthogonal
+    cosines, sines = rr_ms.size + np.abs(doubled), np.maximum(rr_ms.size - np.abs(doubled), 1e-3 * rr_ms.size)
+    power = turned.real**2 / cosines + turned.imag**2 / sines
+    return Spectrum(np.append(0, 2 * power * np.mean(np.minimum(rr_ms, 5000)) / 1000), GRID_HZ / size)
+
+
+def _fourier_sums(position: FloatArray, weights: FloatArray, size: int, bins: np.ndarray) -> np.ndarray:
+    """Σ w exp(-2πi k position / size): spread by a quadratic B-spline, transformed, and the spline undone."""
+    nearest = np.round(position).astype(np.int64)
+    offset = position - nearest
+    shares = np.array([0.5 * (0.5 - offset) ** 2, 0.75 - offset**2, 0.5 * (0.5 + offset) ** 2])
+    grid = np.bincount(
+        ((nearest + np.arange(-1, 2)[:, None]) % size).ravel(), (shares * weights).ravel(), size
+    )
+    return np.asarray(fft.rfft(grid)[bins] / np.sinc(bins / size) ** 3)

@@ -1,0 +1,70 @@
+"""Approximate entropy (Pincus 1991) and multiscale entropy (Costa, Goldberger and Peng 2002)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvflow.base.arrays import FloatArray
+from hrvflow.base.errors import Unsupported
+from hrvflow.beats.segments import SegmentRules
+from hrvflow.beats.series import BeatSeries, Stretch
+from hrvflow.measures.close_pairs import count_close_pairs
+from hrvflow.measures.family import Column, Measurements, Values, by_period
+from hrvflow.measures.templates import FEWEST_INTERVALS, approximate_entropy
+
+
+@dataclass(frozen=True)
+class Settings:
+    segment_minutes: float
+    m: int
+    apen_r: float
+    mse_r: float
+    scales: int
+    segments: SegmentRules
+
+
+def columns(settings: Settings) -> list[Column]:
+    apen = Column(
+        "apen", "nat", f"Approximate entropy, m = {settings.m}, r = {settings.apen_r:g} of the segment's SD"
+    )
+    mse = f"m = {settings.m}, r = {settings.mse_r:g} of the record's SD"
+    return [
+        *by_period([apen], settings.segment_minutes),
+        *(
+            Column(f"mse_{scale}", "nat", f"Sample entropy of the means of {scale} intervals, {mse}")
+            for scale in range(1, settings.scales + 1)
+        ),
+        Column(
+            "mse_sum",
+            "nat",
+            f"Complexity index: multiscale entropy summed over scales 1 to {settings.scales}",
+        ),
+    ]
+
+
+def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
+    def measure(segment: Stretch) -> Values:
+        segment.require(FEWEST_INTERVALS)
+        return {"apen": approximate_entropy(segment.rr_ms, settings.m, settings.apen_r * segment.rr_ms.std())}
+
+    whole = series.whole
+    whole.require(FEWEST_INTERVALS)
+    tolerance_ms = settings.mse_r * whole.rr_ms.std()
+    curve = [
+        scale_entropy(whole.rr_ms, scale, settings.m, tolerance_ms) for scale in range(1, settings.scales + 1)
+    ]
+    out.put({f"mse_{scale}": value for scale, value in enumerate(curve, 1)})
+    known = [value for value in curve if not isinstance(value, Unsupported)]
+    out.put(
+        {"mse_sum": sum(known) if len(known) == len(curve) else Unsupported("some scales have no entropy")}
+    )
+    out.put_periods(settings.segments.split(whole, settings.segment_minutes), measure, settings.segments)
+
+
+def scale_entropy(rr_ms: FloatArray, scale: int, m: int, tolerance_ms: float) -> float | Unsupported:
+    """Sample entropy of the coarse-grained series. Bit sets count a whole day's pairs fastest."""
+    means_ms = rr_ms[: rr_ms.size // scale * scale].reshape(-1, scale).mean(axis=1)
+    if means_ms.size < FEWEST_INTERVALS:
+        return Unsupported(f"too short: needs {FEWEST_INTERVALS * scale} intervals")
+    pairs = count_close_pairs(means_ms, np.array([tolerance_ms]), m + 1, vectors=means_ms.size - m)[:, 0]
+    return float(np.log(pairs[m - 1] / pairs[m])) if pairs[m] else Unsupported("no templates match")

@@ -1,0 +1,31 @@
+"""Sample entropy of each segment (Arzeno et al. 2007, section II B 2)."""
+
+from dataclasses import dataclass
+
+from hrvflow.beats.segments import SegmentRules
+from hrvflow.beats.series import BeatSeries, Stretch
+from hrvflow.measures.family import Column, Measurements, Values, by_period
+from hrvflow.measures.templates import FEWEST_INTERVALS, sample_entropy
+
+
+@dataclass(frozen=True)
+class Settings:
+    segment_minutes: float
+    m: int
+    r: float
+    segments: SegmentRules
+
+
+def columns(settings: Settings) -> list[Column]:
+    definition = f"Sample entropy, m = {settings.m}, r = {settings.r:g} of the segment's SD"
+    return by_period([Column("sampen", "nat", definition)], settings.segment_minutes)
+
+
+def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
+    def measure(segment: Stretch) -> Values:
+        segment.require(FEWEST_INTERVALS)
+        return {"sampen": sample_entropy(segment.rr_ms, settings.m, settings.r * segment.rr_ms.std())}
+
+    out.put_periods(
+        settings.segments.split(series.whole, settings.segment_minutes), measure, settings.segments
+    )

@@ -1,0 +1,114 @@
+"""Band powers, by each paper's own estimator and bands."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvflow.base.errors import Unsupported
+from hrvflow.beats.resampling import Tachogram, resample
+from hrvflow.beats.segments import SHORT_TERM_MINUTES, SegmentRules
+from hrvflow.beats.series import BeatSeries, Stretch
+from hrvflow.measures import spectra
+from hrvflow.measures.autoregressive import binned_power
+from hrvflow.measures.family import Column, Measurements, Values, average, by_period, measure_each, scoped
+from hrvflow.measures.spectra import FEWEST_INTERVALS, FEWEST_SECONDS, TASK_FORCE, ULF_TOP_HZ, Bands
+
+KURTHS: Bands = {"ulf": (0, ULF_TOP_HZ), "vlf": (ULF_TOP_HZ, 0.05), "lf": (0.05, 0.15), "hf": (0.15, 0.45)}
+PERIODOGRAM_BANDS = {"kurths": KURTHS, "wessel": TASK_FORCE}
+BARCZYNSKI: Bands = {"waw": (0, 0.5), "vlf": (0, 0.05), "lf": (0.05, 0.15), "hf": (0.15, 0.5)}
+AR_STEP_HZ = 0.0025
+
+AR_COLUMNS = [
+    Column(f"{band}_amplitude_barczynski", "ms", f"Root of the autoregressive power in {low:g}-{high:g} Hz")
+    for band, (low, high) in BARCZYNSKI.items()
+]
+
+
+@dataclass(frozen=True)
+class Settings:
+    segment_minutes: float
+    resampling_hz: float
+    welch_window_s: float
+    ar_order: int
+    ar_resampling_hz: float
+    segments: SegmentRules
+
+
+def columns(settings: Settings) -> list[Column]:
+    kurths, wessel = (
+        spectra.band_columns(bands, "Periodogram", f"_{paper}") for paper, bands in PERIODOGRAM_BANDS.items()
+    )
+    short_term = [column for column in (*kurths, *wessel, *AR_COLUMNS) if not column.name.startswith("ulf")]
+    return [
+        *_welch_columns(settings),
+        *(*kurths, *wessel, *AR_COLUMNS),
+        *scoped(short_term, "5min"),
+        *scoped(kurths, "window"),
+    ]
+
+
+def _welch_columns(settings: Settings) -> list[Column]:
+    welch = [column for column in spectra.band_columns(TASK_FORCE, "Welch", "") if column.name != "ulf"]
+    return by_period(welch, settings.segment_minutes)
+
+
+def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
+    whole, rules = series.whole, settings.segments
+    whole.require(FEWEST_INTERVALS, FEWEST_SECONDS)
+    tachogram = resample(whole, settings.resampling_hz, rules.max_gap_s)
+    coarse = resample(whole, settings.ar_resampling_hz, rules.max_gap_s)
+    with out.attempt(_welch_columns(settings)):
+        segments = rules.split(whole, settings.segment_minutes)
+        out.put_periods(
+            segments, lambda each: welch_measures(each, tachogram, settings.welch_window_s), rules
+        )
+
+    fourier = [
+        c for paper, bands in PERIODOGRAM_BANDS.items() for c in spectra.band_columns(bands, "", f"_{paper}")
+    ]
+    estimators: list[tuple[list[Column], Callable[[Stretch], Values]]] = [
+        (fourier, lambda stretch: periodogram_measures(stretch, tachogram)),
+        (AR_COLUMNS, lambda stretch: ar_amplitudes(stretch, coarse, settings.ar_order)),
+    ]
+    for declared, measure in estimators:
+        with out.attempt(declared):
+            out.put(measure(whole))
+        with out.attempt(declared, "_5min"):
+            out.put(average(measure_each(rules.split(whole, SHORT_TERM_MINUTES), measure)), "_5min")
+    with out.attempt(fourier, "_window"):
+        out.put(periodogram_measures(rules.window(whole), tachogram), "_window")
+
+
+def welch_measures(segment: Stretch, tachogram: Tachogram, window_s: float) -> Values:
+    """Arzeno et al. 2007, section II B 5."""
+    samples = spectra.samples_of(segment, tachogram)
+    powers = spectra.welch(samples, tachogram.rate_hz, window_s).band_powers(TASK_FORCE)
+    return spectra.summarise(powers, samples.size / tachogram.rate_hz)
+
+
+def periodogram_measures(stretch: Stretch, tachogram: Tachogram) -> Values:
+    """Kurths et al. 1995, section II C, and Wessel et al. 2000, table 1."""
+    samples = spectra.samples_of(stretch, tachogram)
+    spectrum = spectra.periodogram(samples, tachogram.rate_hz)
+    return {
+        f"{name}_{paper}": value
+        for paper, bands in PERIODOGRAM_BANDS.items()
+        for name, value in spectra.summarise(
+            spectrum.band_powers(bands), samples.size / tachogram.rate_hz
+        ).items()
+    }
+
+
+def ar_amplitudes(stretch: Stretch, tachogram: Tachogram, order: int) -> Values:
+    """Barczyński and Kubasik, table 1."""
+    samples = spectra.samples_of(stretch, tachogram)
+    power = binned_power(
+        samples, tachogram.rate_hz, order, np.arange(round(0.5 / AR_STEP_HZ) + 1) * AR_STEP_HZ
+    )
+    amplitudes: dict[str, float | Unsupported] = {
+        band: float(np.sqrt(power[round(low / AR_STEP_HZ) : round(high / AR_STEP_HZ)].sum()))
+        for band, (low, high) in BARCZYNSKI.items()
+    }
+    amplitudes.update(spectra.too_slow(["vlf"], samples.size / tachogram.rate_hz))
+    return {f"{band}_amplitude_barczynski": value for band, value in amplitudes.items()}

@@ -1,0 +1,79 @@
+"""Entropies of the autoregressive spectrum (Wessel et al. 2000), and the spectra that renormalisation needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvflow.base.arrays import FloatArray
+from hrvflow.beats.resampling import Tachogram, resample
+from hrvflow.beats.segments import SHORT_TERM_MINUTES, SegmentRules
+from hrvflow.beats.series import BeatSeries, Stretch
+from hrvflow.measures import spectra
+from hrvflow.measures.autoregressive import binned_power
+from hrvflow.measures.distributions import shannon_nats
+from hrvflow.measures.family import Column, Measurements, Values, average, measure_each, scoped
+
+AR_TOP_HZ, FOURIER_TOP_HZ = 0.42, 0.25
+SINE_MS, SINE_HZ = 40.0, 0.4
+COLUMNS = [
+    Column("e_ar", "nat", "Shannon entropy of the autoregressive spectrum in 0-0.42 Hz"),
+    Column("ae_ar", "nat", "Amplitude-adjusted entropy: the same after adding a 40 ms sine at 0.4 Hz"),
+]
+
+
+@dataclass(frozen=True)
+class Settings:
+    ar_order: int
+    resampling_hz: float
+    ar_bins: int
+    fourier_bins: int
+    segments: SegmentRules
+
+
+def columns(settings: Settings) -> list[Column]:
+    return [*COLUMNS, *scoped(COLUMNS, "5min", "window")]
+
+
+def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
+    whole, rules = series.whole, settings.segments
+    whole.require(spectra.FEWEST_INTERVALS, spectra.FEWEST_SECONDS)
+    tachogram = resample(whole, settings.resampling_hz, rules.max_gap_s)
+    with out.attempt(COLUMNS):
+        _put_with_spectra(whole, tachogram, settings, out, "")
+    with out.attempt(COLUMNS, "_5min"):
+        segments = rules.split(whole, SHORT_TERM_MINUTES)
+        out.put(
+            average(measure_each(segments, lambda s: entropies(*ar_spectra(s, tachogram, settings)))), "_5min"
+        )
+    window = rules.window(whole)
+    _put_with_spectra(window, tachogram, settings, out, "_window")
+    out.arrays.update(window_time_s=window.time_s - window.start_s, window_rr_ms=window.rr_ms)
+
+
+def ar_spectra(stretch: Stretch, tachogram: Tachogram, settings: Settings) -> tuple[FloatArray, FloatArray]:
+    """Power in each bin, without and with the calibration sine."""
+    samples, rate_hz = spectra.samples_of(stretch, tachogram), tachogram.rate_hz
+    sine_ms = SINE_MS * np.sin(2 * np.pi * SINE_HZ * np.arange(samples.size) / rate_hz)
+    edges_hz = np.linspace(0, AR_TOP_HZ, settings.ar_bins + 1)
+    plain, adjusted = (
+        binned_power(each, rate_hz, settings.ar_order, edges_hz) for each in (samples, samples + sine_ms)
+    )
+    return plain, adjusted
+
+
+def entropies(plain: FloatArray, adjusted: FloatArray) -> Values:
+    """Equations 3 and 4."""
+    return {"e_ar": shannon_nats(plain / plain.sum()), "ae_ar": shannon_nats(adjusted / adjusted.sum())}
+
+
+def _put_with_spectra(
+    stretch: Stretch, tachogram: Tachogram, settings: Settings, out: Measurements, suffix: str
+) -> None:
+    plain, adjusted = ar_spectra(stretch, tachogram, settings)
+    out.put(entropies(plain, adjusted), suffix)
+    fourier = spectra.periodogram(tachogram.during(stretch), tachogram.rate_hz)
+    out.arrays[f"ar_power{suffix}"] = plain
+    out.arrays[f"adjusted_power{suffix}"] = adjusted
+    out.arrays[f"fourier_power{suffix}"] = np.diff(
+        fourier.power_below(np.linspace(0, FOURIER_TOP_HZ, settings.fourier_bins + 1))
+    )

@@ -1,0 +1,80 @@
+"""Noise titration (Poon and Barahona 2001; Arzeno et al. 2007, section II B 1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvflow.base.arrays import FloatArray, content_id, generator
+from hrvflow.base.errors import Unsupported
+from hrvflow.beats.segments import SegmentRules
+from hrvflow.beats.series import BeatSeries, Stretch
+from hrvflow.measures.family import Column, Measurements, Values, by_period
+from hrvflow.measures.volterra import VolterraTest
+
+FIRST_GUESS_PERCENT, MOST_PERCENT = 32, 1024
+COLUMNS = [
+    Column(
+        "noise_limit",
+        "%",
+        "Noise power that hides the nonlinearity, over signal power; nonlinear segments only",
+    ),
+    Column(
+        "noise_limit_sd", "%", "The noise limit as the ratio of standard deviations; nonlinear segments only"
+    ),
+    Column("detection_rate", "%", "Share of the segments that test nonlinear"),
+]
+
+
+@dataclass(frozen=True)
+class Settings:
+    segment_minutes: float
+    memory: int
+    degree: int
+    linear_memory: int
+    alpha: float
+    draws: int
+    seed: int
+    segments: SegmentRules
+
+
+def columns(settings: Settings) -> list[Column]:
+    return by_period(COLUMNS, settings.segment_minutes)
+
+
+def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
+    test = VolterraTest(settings.memory, settings.degree, settings.linear_memory, settings.alpha)
+
+    def measure(segment: Stretch) -> Values:
+        segment.require(test.lead_in + 3 * max(test.term_count, test.linear_memory + 1))
+        rng = generator(settings.seed, "titration", content_id(segment.rr_ms))
+        limits = noise_limits(segment.rr_ms, test, settings.draws, rng)
+        linear = Unsupported("no segment tested nonlinear")
+        return {
+            "noise_limit": np.mean(limits**2) / 100 if limits.any() else linear,
+            "noise_limit_sd": np.mean(limits) if limits.any() else linear,
+            "detection_rate": 100.0 * limits.any(),
+        }
+
+    out.put_periods(
+        settings.segments.split(series.whole, settings.segment_minutes), measure, settings.segments
+    )
+
+
+def noise_limits(values: FloatArray, test: VolterraTest, draws: int, rng: np.random.Generator) -> FloatArray:
+    """For each draw of white noise, the SD ratio in per cent at which the test fails; 0 for a linear series."""
+    if not test.is_nonlinear(values):
+        return np.zeros(draws)
+    one_percent = rng.standard_normal((draws, values.size)) * values.std() / 100
+    return np.array([_bisect(values, noise, test) for noise in one_percent], dtype=float)
+
+
+def _bisect(values: FloatArray, one_percent: FloatArray, test: VolterraTest) -> int:
+    passes, fails = 0, FIRST_GUESS_PERCENT
+    while fails < MOST_PERCENT and test.is_nonlinear(values + fails * one_percent):
+        passes, fails = fails, 2 * fails
+    while fails - passes > 1:
+        middle = (passes + fails) // 2
+        passes, fails = (
+            (middle, fails) if test.is_nonlinear(values + middle * one_percent) else (passes, middle)
+        )
+    return fails
