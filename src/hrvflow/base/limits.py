@@ -10,7 +10,7 @@ SHEET_BYTES = 50 * 10**6
 SHEET_ROWS = 100_000
 BEATS_PER_RECORD = 5_000_000
 RECORD_DAYS = 45
-SUBSETS = 10_000_000
+SUBSETS = 5_000_000
 
 
 def check_size(path: Path, most_bytes: int, error: type[HrvflowError] = RecordError) -> None:

@@ -54,6 +54,10 @@ class Store:
                 self.facts[key] = entry["facts"]
                 self._places[key] = (path, entry["slot"], entry["arrays"])
 
+    def names(self, key: str) -> list[str]:
+        """The names of a record's arrays; none if the record is not here."""
+        return self._places[key][2] if key in self._places else []
+
     def arrays(self, key: str, *only: str) -> dict[str, NDArray[Any]]:
         """A record's arrays: all of them, or those of the named ones that it has."""
         path, slot, names = self._places[key]

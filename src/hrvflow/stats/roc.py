@@ -1,0 +1,78 @@
+"""ROC analysis of one feature."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from hrvflow.base.arrays import FloatArray
+from hrvflow.base.errors import require
+from hrvflow.stats.intervals import Estimate, Z
+
+
+@dataclass(frozen=True)
+class Roc:
+    """Turned so that the area is at least a half; `direction` says where the cases lie."""
+
+    auc: float
+    auc_low: float
+    auc_high: float
+    direction: str
+    sensitivity: float
+    specificity: float
+    critical_value: float
+
+
+def area(controls: FloatArray, cases: FloatArray) -> float:
+    """The probability that a case is higher than a control, with ties counting half."""
+    return float(_share_below(cases, controls).mean())
+
+
+def area_interval(controls: FloatArray, cases: FloatArray) -> Estimate:
+    """DeLong's interval on the logit scale. Perfect separation has no variance, so there it is Newcombe's."""
+    value = area(controls, cases)
+    variance = sum(_share_below(a, b).var(ddof=1) / a.size for a, b in ((cases, controls), (controls, cases)))
+    if variance > 0:
+        half_width = Z * np.sqrt(variance) / (value * (1 - value))
+        return Estimate(
+            value, *special.expit(special.logit(value) + np.array([-half_width, half_width])).tolist()
+        )
+    spare = (controls.size + cases.size) / 2 - 1
+
+    def excess(true: float) -> float:
+        spread = true * (1 - true) * (1 + spare * ((1 - true) / (2 - true) + true / (1 + true)))
+        return (true - value) ** 2 - Z**2 * spread / (controls.size * cases.size)
+
+    low = optimize.brentq(excess, 0, min(value, 1 - 1e-9)) if value > 0 else 0.0
+    high = optimize.brentq(excess, max(value, 1e-9), 1) if value < 1 else 1.0
+    return Estimate(value, low, high)
+
+
+def curve(controls: FloatArray, cases: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Cuts halfway between neighbouring values, and the shares of controls and of cases above each."""
+    levels = np.unique(np.concatenate([controls, cases]))
+    cuts = np.concatenate([[-np.inf], (levels[1:] + levels[:-1]) / 2, [np.inf]])
+    return cuts, 1 - _share_below(cuts, controls), 1 - _share_below(cuts, cases)
+
+
+def analyse(controls: FloatArray, cases: FloatArray) -> Roc:
+    """The best point maximises sensitivity plus specificity (Youden)."""
+    require(np.ptp(np.concatenate([controls, cases])) > 0, "every subject has the same value")
+    sign = 1 if area(controls, cases) >= 0.5 - 1e-12 else -1
+    cuts, false, true = (each[1:-1] for each in curve(sign * controls, sign * cases))
+    best = int(np.argmax(np.round(true - false, 12)))
+    direction = "higher" if sign > 0 else "lower"
+    return Roc(
+        *area_interval(sign * controls, sign * cases),
+        direction,
+        100 * true[best],
+        100 * (1 - false[best]),
+        sign * cuts[best],
+    )
+
+
+def _share_below(values: FloatArray, others: FloatArray) -> FloatArray:
+    ordered = np.sort(others)
+    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right")) / (
+        2 * others.size
+    )

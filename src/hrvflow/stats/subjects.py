@@ -1,0 +1,63 @@
+"""From records to subjects, so that each person counts once."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from hrvflow.base.arrays import FloatArray
+from hrvflow.base.errors import require
+
+Groups = Mapping[str, Sequence[str]]  # the keys of each group's records, in the analysis's order
+OUTCOMES = ("survivors", "non-survivors")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A row for each subject, with `group` and the mean of each number over the subject's records."""
+
+    table: pd.DataFrame
+    groups: list[str]
+    in_several_groups: int  # subjects left out, because the tests are for independent groups
+
+    def values(self, feature: str, group: str | None = None, fewest: int = 0) -> FloatArray:
+        """The known values of one group, or of all."""
+        require(feature in self.table, f"{feature} is not among the study's measures")
+        rows = self.table if group is None else self.table[self.table["group"] == group]
+        values: FloatArray = rows[feature].dropna().to_numpy(float)
+        reason = f"{group or 'the sample'} has {values.size} subjects with {feature}, and {fewest} are needed"
+        if self.in_several_groups:
+            reason += f" ({self.in_several_groups} are in several groups; paired designs are not supported)"
+        require(values.size >= fewest, reason)
+        return values
+
+    def complete(self, features: Sequence[str], fewest: int = 3) -> pd.DataFrame:
+        """The subjects who have every one of the features."""
+        for feature in features:
+            self.values(feature, fewest=fewest)
+        rows = self.table.dropna(subset=list(features))
+        require(len(rows) >= fewest, f"fewer than {fewest} subjects have all of {', '.join(features)}")
+        return rows
+
+
+def by_subject(records: pd.DataFrame, groups: Groups) -> Sample:
+    """`records` is indexed by key and has `subject`. Keys that it lacks were excluded, and are passed over."""
+    label = pd.Series(
+        [name for name, keys in groups.items() for _ in keys], [k for keys in groups.values() for k in keys]
+    )
+    label = label[label.index.isin(records.index)]
+    rows = records.loc[label.index].reset_index(drop=True).assign(group=label.to_numpy())
+    several = rows.groupby("subject")["group"].transform("nunique") > 1
+    subjects = rows[~several].groupby("subject", sort=True)
+    table = pd.concat([subjects["group"].first(), subjects.mean(numeric_only=True)], axis=1)
+    return Sample(table, list(groups), rows.loc[several, "subject"].nunique())
+
+
+def by_outcome(sample: Sample) -> Sample:
+    """The subjects with follow-up, as survivors and non-survivors. The censored count as survivors."""
+    table = sample.table.dropna(subset="event")
+    return Sample(
+        table.assign(group=table["event"].map(dict(enumerate(OUTCOMES)))),
+        list(OUTCOMES),
+        sample.in_several_groups,
+    )
