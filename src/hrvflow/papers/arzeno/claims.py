@@ -1,0 +1,121 @@
+"""Arzeno's claims. All are about mortality, so all stand on follow-up and none on a contrast of groups."""
+
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from hrvflow.base.errors import require
+from hrvflow.papers.arzeno import published
+from hrvflow.papers.arzeno.figures import SURVIVAL
+from hrvflow.papers.evidence import Evidence
+from hrvflow.papers.paper import Claim
+from hrvflow.papers.verdicts import FEWEST, Finding, beyond, differs, does_not_differ
+from hrvflow.stats.intervals import Estimate
+from hrvflow.stats.subjects import by_outcome
+
+# Each index's name, and whether the paper found it higher in those who died.
+INDICES = {
+    "noise_limit": ("NL", True),
+    "detection_rate": ("DR", True),
+    "lf_hf": ("LF/HF", False),
+    "dfa_alpha1": ("α1", False),
+    "sampen": ("SampEn", False),
+    "sdnn": ("SDNN", False),
+    "sdann5": ("SDANN", False),
+}
+
+
+def _require_measured(evidence: Evidence, feature: str) -> None:
+    table = evidence.sample.table
+    require(feature in table and table[feature].notna().any(), f"needs {feature} for subjects with follow-up")
+
+
+def _models(evidence: Evidence, model: str) -> pd.DataFrame:
+    cox = evidence.tables["cox"]
+    return cox[cox["model"] == model].set_index("feature")
+
+
+def _hazard(row: pd.Series, model: str, higher: bool) -> Finding:
+    require(row["status"] == "ok", row["reason"])
+    require(row["events"] >= FEWEST, f"fewer than {FEWEST} deaths")
+    ratio = Estimate(*row[["hazard_ratio_per_sd", "hazard_ratio_per_sd_low", "hazard_ratio_per_sd_high"]])
+    name = f"{model.capitalize()} hazard ratio per SD of {row.name}"
+    detail = "; ".join(filter(None, [f"χ² = {row['chi2']:.2f}, {row['events']:.0f} deaths", row["reason"]]))
+    n = int(row["n"])
+    return (
+        beyond(name, ratio, n, above=1, detail=detail)
+        if higher
+        else beyond(name, ratio, n, below=1, detail=detail)
+    )
+
+
+def predicts_death(feature: str, evidence: Evidence) -> Finding:
+    _require_measured(evidence, feature)
+    return _hazard(_models(evidence, "univariate").loc[feature], "univariate", INDICES[feature][1])
+
+
+def rmssd_does_not_predict(evidence: Evidence) -> Finding:
+    _require_measured(evidence, "rmssd")
+    return does_not_differ(by_outcome(evidence.sample), "rmssd")
+
+
+def stays_significant(feature: str, evidence: Evidence) -> Finding:
+    """Judged on the index's strongest version in the model: 24-hour, day or night."""
+    _require_measured(evidence, feature)
+    joint = _models(evidence, "multivariate")
+    versions = joint[joint.index.isin([feature, f"{feature}_day", f"{feature}_night"])]
+    if versions.empty:  # it did not qualify, so its own model decides, and cannot support the claim
+        alone = predicts_death(feature, evidence)
+        require(
+            feature in evidence.settings["survival_features"],
+            f"{feature} is not in statistics.survival_features",
+        )
+        return replace(
+            alone, detail=f"{alone.detail}; not significant alone, so not in the multivariate model"
+        )
+    return _hazard(
+        versions.sort_values("status", key=lambda s: s != "ok", kind="stable").iloc[0],
+        "multivariate",
+        INDICES[feature][1],
+    )
+
+
+def rhythm_is_stronger(feature: str, evidence: Evidence) -> Finding:
+    for period in ("day", "night"):
+        _require_measured(evidence, f"{feature}_{period}")
+    sample, name = by_outcome(evidence.sample), f"|day - night| of {feature}"
+    swing = (sample.table[f"{feature}_day"] - sample.table[f"{feature}_night"]).abs()
+    return differs(replace(sample, table=sample.table.assign(**{name: swing})), name, higher=False)
+
+
+CLAIMS = (
+    *(
+        Claim(
+            f"{name} is {'higher' if higher else 'lower'} in those who die",
+            f"univariate χ² = {published.COX[feature][0]:.2f}",
+            SURVIVAL,
+            partial(predicts_death, feature),
+        )
+        for feature, (name, higher) in INDICES.items()
+    ),
+    Claim("RMSSD does not predict death", "AUC 0.5", SURVIVAL, rmssd_does_not_predict),
+    *(
+        Claim(
+            f"{INDICES[feature][0]} stays significant in the multivariate model",
+            f"p = {published.COX[feature][2]} (24 h), {published.COX[feature + '_day'][2]} (day)",
+            SURVIVAL,
+            partial(stays_significant, feature),
+        )
+        for feature in ("noise_limit", "detection_rate", "lf_hf")
+    ),
+    *(
+        Claim(
+            f"Survivors have the stronger daily rhythm of {INDICES[feature][0]}",
+            "seen in figure 1",
+            SURVIVAL,
+            partial(rhythm_is_stronger, feature),
+        )
+        for feature in ("noise_limit", "lf_hf")
+    ),
+)

@@ -1,0 +1,38 @@
+"""Barczyński's claims, tested on whole groups. The analysis's first group is healthy and its last is ill."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hrvflow.papers.evidence import Evidence
+from hrvflow.papers.paper import Claim, Needs
+from hrvflow.papers.verdicts import FEWEST, Finding, beyond, differs
+from hrvflow.stats.groups import adjusted_difference, pair
+
+NEEDS = Needs("barczynski", 2, ("time", "information_flow"))
+PUBLISHED = "seen in the plots of 2 patients against 2 healthy subjects"
+
+
+def is_higher(feature: str, evidence: Evidence) -> Finding:
+    return differs(evidence.ends, feature, higher=True)
+
+
+def is_higher_at_equal_variability(feature: str, evidence: Evidence) -> Finding:
+    sample = evidence.ends
+    pair(sample, feature, FEWEST)
+    logs = {name: np.log(sample.table[name].where(sample.table[name] > 0)) for name in ("sdnn", "rmssd")}
+    estimate, _, n = adjusted_difference(
+        replace(sample, table=sample.table.assign(**logs)), feature, list(logs)
+    )
+    return beyond(f"Difference in {feature}, adjusted for log SDNN and log RMSSD", estimate, n, above=0)
+
+
+CLAIMS = tuple(
+    Claim(f"Net flow is {quality} in heart failure{condition}", PUBLISHED, NEEDS, partial(test, feature))
+    for condition, test in (
+        ("", is_higher),
+        (", at equal time-domain variability", is_higher_at_equal_variability),
+    )
+    for quality, feature in (("larger", "net_flow_abs"), ("more widely spread", "net_flow_spread"))
+)

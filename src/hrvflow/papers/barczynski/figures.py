@@ -1,0 +1,222 @@
+"""Barczyński's ten figures and one table, on four example subjects with shared scales."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hrvflow.base.arrays import FloatArray
+from hrvflow.papers import drawing
+from hrvflow.papers.evidence import Evidence
+from hrvflow.papers.paper import Item, Needs, Output
+
+EXAMPLES = Needs("barczynski_examples", 2, ("time", "information_flow"))
+HISTOGRAMS = {
+    "rr": "RR interval (ms)",
+    "difference": "Successive difference (ms)",
+    "mean3": "Mean of 3 intervals (ms)",
+}
+HISTOGRAM_BIN_MS, FLOW_BIN_NATS = 7.8125, 0.0001  # as stored
+SHOWN_SHARE = 0.9995  # of the intervals; axes that took in every outlier would hide the rest
+TABLE_COLUMNS = [
+    "age",
+    "mean_nn",
+    "sdnn",
+    "pnn50",
+    *(f"{band}_amplitude_barczynski" for band in ("waw", "vlf", "lf", "hf")),
+    "net_flow_abs",
+    "net_flow_spread",
+]
+
+
+@dataclass(frozen=True)
+class Example:
+    group: str
+    key: str
+    title: str
+    stored: dict[str, Any]
+
+
+def _examples(evidence: Evidence) -> list[Example]:
+    """The record of median SDNN in each of four groups; with fewer, two of the first and two of the last."""
+    names = list(evidence.groups)
+    groups = names if len(names) == 4 else [names[0], names[0], names[-1], names[-1]]
+    return [
+        Example(
+            group,
+            key,
+            f"Subject {number}, {drawing.words(group)}: {evidence.records.loc[key, 'record']}",
+            evidence.stores["information_flow"].arrays(key),
+        )
+        for number, (group, key) in enumerate(
+            evidence.typical(groups, "sdnn", ("information_flow", "flow")), 1
+        )
+    ]
+
+
+def _span(examples: list[Example], name: str) -> tuple[float, float]:
+    ends = []
+    for example in examples:
+        centres, counts = example.stored[f"histogram_{name}"]
+        ends += list(
+            centres[np.searchsorted(np.cumsum(counts) / counts.sum(), [1 - SHOWN_SHARE, SHOWN_SHARE])]
+        )
+    margin = 0.08 * (max(ends) - min(ends)) + HISTOGRAM_BIN_MS
+    return min(ends) - margin, max(ends) + margin
+
+
+def _draw_map(axes: Any, examples: list[Example], example: Example, values: FloatArray, **style: Any) -> Any:
+    (cell_ms,), span_ms = example.stored["cell_ms"], _span(examples, "rr")
+    first, last = int(span_ms[0] // cell_ms), int(span_ms[1] // cell_ms) + 1
+    cells = np.round(example.stored["corner_ms"] / cell_ms).astype(int) - first
+    inside = ((cells >= 0) & (cells < last - first)).all(axis=1)
+    grid = np.full((last - first, last - first), np.nan)
+    grid[cells[inside, 1], cells[inside, 0]] = values[inside]
+    edges_ms = np.arange(first, last + 1) * cell_ms
+    axes.set(xlabel="RR interval n (ms)", ylabel="RR interval n + 1 (ms)", aspect="equal")
+    return axes.pcolormesh(edges_ms, edges_ms, grid, **style)
+
+
+def _cells(example: Example, name: str) -> pd.DataFrame:
+    corner_ms = example.stored["corner_ms"]
+    return pd.DataFrame(
+        {"panel": name, "x_ms": corner_ms[:, 0], "y_ms": corner_ms[:, 1], "value": example.stored[name]}
+    )
+
+
+def time_domain(number: int, evidence: Evidence) -> Output:
+    examples = _examples(evidence)
+    example = examples[number]
+    figure, panels = drawing.new_figure(drawing.PAGE_INCHES, 5.4, 2, 2)
+    tables = []
+    for axes, (name, label) in zip(panels.flat, HISTOGRAMS.items(), strict=False):
+        histograms = [each.stored[f"histogram_{name}"] for each in examples]
+        centres_ms, counts = histograms[number]
+        percent = 100 * counts / counts.sum()
+        drawing.draw_histogram(
+            axes,
+            centres_ms,
+            percent,
+            HISTOGRAM_BIN_MS,
+            _span(examples, name),
+            evidence.colours[example.group],
+        )
+        axes.set(
+            xlabel=label,
+            ylabel="Share (%)",
+            ylim=(0, 105 * max(each[1].max() / each[1].sum() for each in histograms)),
+        )
+        tables.append(pd.DataFrame({"panel": name, "x_ms": centres_ms, "value": percent / 100}))
+    most = 100 * max(each.stored["occupation"].max() for each in examples)
+    mesh = _draw_map(
+        panels[1, 1],
+        examples,
+        example,
+        100 * example.stored["occupation"],
+        norm="log",
+        vmin=0.001,
+        vmax=most,
+        cmap="viridis",
+    )
+    drawing.plain_log_labels(figure.colorbar(mesh, label="Occupation (%)", shrink=0.9).ax.yaxis)
+    panels[0, 0].set_title(example.title)
+    return Output(pd.concat([*tables, _cells(example, "occupation")]), figure)
+
+
+def flow_map(number: int, evidence: Evidence) -> Output:
+    from matplotlib.colors import SymLogNorm
+
+    examples = _examples(evidence)
+    example = examples[number]
+    most = max(FLOW_BIN_NATS * 10, *(np.abs(each.stored["flow"]).max() for each in examples))
+    figure, axes = drawing.new_figure(drawing.COLUMN_INCHES + 0.3, 3.7)
+    axes.set(facecolor="#DDDDDD", title=example.title)
+    mesh = _draw_map(
+        axes,
+        examples,
+        example,
+        example.stored["flow"],
+        norm=SymLogNorm(FLOW_BIN_NATS, vmin=-most, vmax=most),
+        cmap="RdBu_r",
+    )
+    drawing.plain_log_labels(figure.colorbar(mesh, label="Net information flow Δ (nat)", shrink=0.9).ax.yaxis)
+    return Output(_cells(example, "flow"), figure)
+
+
+def flow_histogram(number: int, evidence: Evidence) -> Output:
+    examples = _examples(evidence)
+    example, compared = examples[number], [examples[at].stored["flow"] for at in (1, 3)]
+    most = max(FLOW_BIN_NATS, *(np.abs(flow).max() for flow in compared))
+    edges = np.linspace(-most, most, 42) * 1.025
+    counts = np.histogram(example.stored["flow"], edges)[0]
+    figure, axes = drawing.new_figure(drawing.COLUMN_INCHES, 2.8)
+    axes.bar(
+        edges[:-1],
+        counts,
+        np.diff(edges) * 0.9,
+        align="edge",
+        color=evidence.colours[example.group],
+        log=True,
+    )
+    axes.set(
+        xlabel="Net information flow Δ (nat)",
+        ylabel=f"Cells (n = {counts.sum()})",
+        title=example.title,
+        xlim=edges[[0, -1]],
+    )
+    axes.set_ylim(0.7, 1.5 * max(np.histogram(flow, edges)[0].max() for flow in compared))
+    axes.locator_params("x", nbins=6)
+    drawing.plain_log_labels(axes.yaxis)
+    return Output(pd.DataFrame({"flow_from": edges[:-1], "flow_to": edges[1:], "cells": counts}), figure)
+
+
+def parameters(evidence: Evidence) -> Output:
+    examples = _examples(evidence)
+    table = evidence.records.loc[[each.key for each in examples], ["record", *TABLE_COLUMNS]]
+    table.insert(0, "example", range(1, 5))
+    table.insert(1, "group", [each.group for each in examples])
+    return Output(table)
+
+
+ITEMS = (
+    *(
+        Item(
+            f"figure_{at + 1}",
+            partial(time_domain, at),
+            EXAMPLES,
+            f"Subject {at + 1}: histograms of RR intervals, of their differences and of 3-beat means, and occupation of the "
+            "delay map. Each subject is the record of median SDNN in its group; figures 1 to 4 share their scales.",
+        )
+        for at in range(4)
+    ),
+    *(
+        Item(
+            f"figure_{at + 5}",
+            partial(flow_map, at),
+            EXAMPLES,
+            f"Subject {at + 1}: net information flow in each cell of the delay map. Grey cells are never visited. "
+            "Figures 5 to 8 share one scale, which is logarithmic away from zero.",
+            "Near zero over much of the map." if at < 2 else "Large over much of the map.",
+        )
+        for at in range(4)
+    ),
+    *(
+        Item(
+            f"figure_{number}",
+            partial(flow_histogram, at),
+            EXAMPLES,
+            f"Subject {at + 1}: histogram of the net information flow over the cells. Figures 9 and 10 share their scales.",
+        )
+        for number, at in ((9, 1), (10, 3))
+    ),
+    Item(
+        "table_1",
+        parameters,
+        Needs("barczynski_examples", 2, ("time", "spectral", "information_flow")),
+        "Time and frequency parameters of the four subjects. Amplitudes are roots of autoregressive band power, in ms.",
+        "Subjects 1 to 4: mean RR 793, 863, 892, 888 ms; pNN50 16.7, 4.6, 5.3, 1.6 %; WAW 75.3, 60.4, 198.9, 48; "
+        "VLF 56.7, 24.6, 189.3, 42.2; LF 42.8, 23.1, 33.8, 18.4; HF 24.9, 21.3, 50.9, 13.7 ms.",
+    ),
+)

@@ -1,0 +1,25 @@
+"""The papers that a study can repeat."""
+
+import importlib
+from typing import Any
+
+from hrvflow.base.errors import HrvflowError, suggestion
+from hrvflow.papers.paper import Paper
+
+# Each name is a package here that defines PAPER, and becomes a Snakemake target.
+PAPERS = ("kurths", "barczynski", "wessel", "arzeno", "mironyuk")
+
+
+def module_of(name: str) -> str:
+    return f"{__package__}.{name}"
+
+
+def choose(names: Any) -> dict[str, Paper]:
+    for name in [] if names == "all" else names:
+        if name not in PAPERS:
+            raise HrvflowError(f"'{name}' is not a paper; {suggestion(name, PAPERS)}")
+    return {
+        name: importlib.import_module(module_of(name)).PAPER
+        for name in PAPERS
+        if names == "all" or name in names
+    }

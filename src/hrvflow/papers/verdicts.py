@@ -1,0 +1,90 @@
+"""The decision rules for claims. Each looks only at an estimate's 95 % interval."""
+
+import math
+from dataclasses import dataclass
+
+from hrvflow.stats import roc
+from hrvflow.stats.groups import pair
+from hrvflow.stats.intervals import Estimate
+from hrvflow.stats.subjects import Sample
+
+SUPPORTED, NOT_SUPPORTED, INCONCLUSIVE, NOT_TESTABLE = (
+    "supported",
+    "not supported",
+    "inconclusive",
+    "not testable",
+)
+FEWEST = 5  # subjects in a group, below which no verdict is passed
+CHANCE_AREA = (0.4, 0.6)
+
+
+@dataclass(frozen=True)
+class Finding:
+    statistic: str
+    estimate: Estimate
+    n: int
+    rule: str
+    verdict: str
+    detail: str = ""
+
+
+def beyond(
+    statistic: str,
+    estimate: Estimate,
+    n: int,
+    above: float = -math.inf,
+    below: float = math.inf,
+    detail: str = "",
+) -> Finding:
+    """For a claim that the statistic lies above or below a limit."""
+    inside = above < estimate.low and estimate.high < below
+    outside = estimate.high < above or estimate.low > below
+    side = f"above {above:g}" if math.isfinite(above) else f"below {below:g}"
+    rule = f"Supported if the interval lies {side}; not supported if it lies on the other side."
+    return Finding(statistic, estimate, n, rule, _verdict(inside, outside), detail)
+
+
+def absent(
+    statistic: str, estimate: Estimate, n: int, margin: tuple[float, float], detail: str = ""
+) -> Finding:
+    """For a claim of no effect, which a wide interval around no effect does not prove."""
+    nothing = sum(margin) / 2
+    inside = margin[0] < estimate.low and estimate.high < margin[1]
+    rule = f"Supported if the interval lies within {margin[0]:g} to {margin[1]:g}; else not supported if it excludes {nothing:g}."
+    return Finding(
+        statistic, estimate, n, rule, _verdict(inside, not estimate.low <= nothing <= estimate.high), detail
+    )
+
+
+def area_of(sample: Sample, feature: str) -> tuple[str, Estimate, int, str]:
+    """The statistic's name, the AUC of the last group being higher than the first, n, and both groups' values."""
+    controls, cases = pair(sample, feature, FEWEST)
+    first, last = sample.groups[0], sample.groups[-1]
+    detail = "; ".join(
+        f"{name} {each.mean():.3g} ± {each.std(ddof=1):.2g}"
+        for name, each in ((first, controls), (last, cases))
+    )
+    return (
+        f"AUC, {feature} higher in {last}",
+        roc.area_interval(controls, cases),
+        controls.size + cases.size,
+        detail,
+    )
+
+
+def differs(sample: Sample, feature: str, higher: bool) -> Finding:
+    name, area, n, detail = area_of(sample, feature)
+    return (
+        beyond(name, area, n, above=0.5, detail=detail)
+        if higher
+        else beyond(name, area, n, below=0.5, detail=detail)
+    )
+
+
+def does_not_differ(sample: Sample, feature: str) -> Finding:
+    name, area, n, detail = area_of(sample, feature)
+    return absent(name, area, n, CHANCE_AREA, detail)
+
+
+def _verdict(supported: bool, refuted: bool) -> str:
+    return SUPPORTED if supported else NOT_SUPPORTED if refuted else INCONCLUSIVE
