@@ -2,9 +2,11 @@
 
 import difflib
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
-MOST_PROBLEMS_SHOWN = 200
+MOST_PROBLEMS_SHOWN = 1000
+ERROR_PREFIX = "hrvflow: error: "
 
 
 class HrvflowError(Exception):
@@ -43,5 +45,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return "the choices are " + ", ".join(choices[:40])
 
 
-def warn(message: str) -> None:
-    print(f"Warning: {message}", file=sys.stderr, flush=True)
+def warn(message: str, kind: str = "Warning") -> None:
+    print(f"{kind}: {message}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """End the program with one message if the user's input or the machine is at fault."""
+    try:
+        yield
+    except (HrvflowError, OSError) as error:
+        print(f"{ERROR_PREFIX}{error}", file=sys.stderr, flush=True)
+        raise SystemExit(1) from None

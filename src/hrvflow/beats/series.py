@@ -8,6 +8,8 @@ import numpy as np
 from hrvflow.base.arrays import BoolArray, FloatArray, TextArray
 from hrvflow.base.errors import require
 
+SERIES_ARRAYS = ("time_s", "rr_ms", "label", "kept", "follows")
+
 
 @dataclass(frozen=True)
 class Stretch:

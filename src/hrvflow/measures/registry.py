@@ -1,33 +1,26 @@
 """The families of measures, and the settings that each one sees."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from hrvflow.base.errors import HrvflowError, suggestion
 
-
-@dataclass(frozen=True)
-class Family:
-    shared: tuple[str, ...] = ()  # the study-wide settings that it sees besides its own
-    seconds: float = 1.0  # for a 24-hour record, with a margin; cluster run times follow from it
-
-
-# Each name is a module of this package with Settings, columns(settings) and compute(series, settings, out).
-FAMILIES = {
-    "time": Family(("segments",)),
-    "spectral": Family(("segments",)),
-    "symbolic": Family(("segments",)),
-    "spectral_entropy": Family(("segments",)),
-    "information_flow": Family(),
-    "sample_entropy": Family(("segments",)),
-    "dfa": Family(),
-    "titration": Family(("segments", "seed"), seconds=5),
-    "dimension": Family(seconds=10),
-    "geometric": Family(),
-    "lomb": Family(("segments",)),
-    "multiscale_entropy": Family(("segments",), seconds=5),
-    "prsa": Family(),
+# Each name is a module here with Settings, columns(settings) and compute(series, settings, out).
+# Beside it are the study-wide settings that it sees besides its own.
+FAMILIES: dict[str, tuple[str, ...]] = {
+    "time": ("segments",),
+    "spectral": ("segments",),
+    "symbolic": ("segments",),
+    "spectral_entropy": ("segments",),
+    "information_flow": (),
+    "sample_entropy": ("segments",),
+    "dfa": (),
+    "titration": ("segments", "seed"),
+    "dimension": (),
+    "geometric": (),
+    "lomb": ("segments",),
+    "multiscale_entropy": ("segments",),
+    "prsa": (),
 }
 
 
@@ -40,7 +33,7 @@ def choose(names: Any) -> list[str]:
 
 
 def settings_of(name: str, config: Mapping[str, Any]) -> dict[str, Any]:
-    return {**config["measures"].get(name, {}), **{key: config[key] for key in FAMILIES[name].shared}}
+    return {**config["measures"].get(name, {}), **{key: config[key] for key in FAMILIES[name]}}
 
 
 def module_of(name: str) -> str:

@@ -36,3 +36,7 @@ def parse_clock(text: str) -> float:
     if found["half"]:
         hours = hours % 12 + (12 if found["half"] == "p" else 0)
     return hours * 3600 + minutes * 60 + seconds
+
+
+def format_clock(seconds: float) -> str:
+    return f"{int(seconds) // 3600:02}:{int(seconds) // 60 % 60:02}:{int(seconds) % 60:02}"

@@ -12,7 +12,12 @@ from hrvflow.readers.wfdb_header import read_header
 IS_ECG = False
 BEAT_SYMBOLS = {
     **dict(enumerate("NLRaVFJASEj/Q", 1)),
-    **{25: "B", 30: "?", 34: "e", 35: "n", 38: "f", 41: "r"},
+    25: "B",
+    30: "?",
+    34: "e",
+    35: "n",
+    38: "f",
+    41: "r",
 }
 LAST_CODE, SKIP, AUX = 49, 59, 63  # 60 to 62 set fields that do not bear on beats
 _RESOLUTION = re.compile(rb"## time resolution: (\d+\.?\d*)")

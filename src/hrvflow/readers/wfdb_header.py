@@ -6,9 +6,9 @@ from pathlib import Path
 
 from hrvflow.base import limits
 from hrvflow.base.errors import RecordError
+from hrvflow.base.files import is_inside
 from hrvflow.readers.recording import header_clock
 from hrvflow.readers.text import decode
-from hrvflow.base.files import is_inside
 
 DEFAULT_RATE_HZ = 250.0  # the format's own default
 _RECORD_LINE = re.compile(

@@ -80,15 +80,19 @@ def search_subsets(
         recognised = ((nested[name] > 0) == is_case).mean(axis=0)
         summary.append(
             {
-                **{"search": name, "features": " ".join(features[at] for at in subsets[best])},
-                **{"n_reference": int((~is_case).sum()), "n_group": int(is_case.sum())},
-                **{"subsets": int(mask.sum()), "singular_subsets": int((mask & ~fitted).sum())},
+                "search": name,
+                "features": " ".join(features[at] for at in subsets[best]),
+                "n_reference": int((~is_case).sum()),
+                "n_group": int(is_case.sum()),
+                "subsets": int(mask.sum()),
+                "singular_subsets": int((mask & ~fitted).sum()),
                 **{rate: each[best] for rate, each in rates.items()},
                 "majority_rate": 100 * max(is_case.mean(), 1 - is_case.mean()),
                 "nested_rate": 100 * recognised.mean(),
                 "nested_balanced_accuracy": 50 * (recognised[is_case].mean() + recognised[~is_case].mean()),
                 "permutation_p": (1 + (chance >= counts[best].sum()).sum()) / (1 + chance.size),
-                **{"status": "ok", "reason": note},
+                "status": "ok",
+                "reason": note,
             }
         )
         left_out = cross_val_predict(

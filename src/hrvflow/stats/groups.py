@@ -68,11 +68,16 @@ def two_sample_tests(reference: FloatArray, group: FloatArray) -> Row:
         t, ks = stats.ttest_ind(group, reference, equal_var=False), stats.ks_2samp(group, reference)
     difference = Estimate(group.mean() - reference.mean(), *t.confidence_interval())
     return {
-        **{"mean_group": group.mean(), "sd_group": group.std(ddof=1)},
-        **{"mean_reference": reference.mean(), "sd_reference": reference.std(ddof=1)},
+        "mean_group": group.mean(),
+        "sd_group": group.std(ddof=1),
+        "mean_reference": reference.mean(),
+        "sd_reference": reference.std(ddof=1),
         **_spread("difference", difference),
         **_spread("hedges_g", hedges_g(reference, group)),
-        **{"t": t.statistic, "t_p": t.pvalue, "ks": ks.statistic, "ks_p": ks.pvalue},
+        "t": t.statistic,
+        "t_p": t.pvalue,
+        "ks": ks.statistic,
+        "ks_p": ks.pvalue,
     }
 
 

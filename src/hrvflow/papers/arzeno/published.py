@@ -1,15 +1,19 @@
 """Arzeno's tables I and II, by hrvflow's column names."""
 
 AUC = {
-    **{"noise_limit_day": 0.70, "noise_limit": 0.69, "noise_limit_night": 0.66},
-    **{
-        "lf_hf_day": 0.78,
-        "lf_hf": 0.74,
-        "lf_hf_night": 0.72,
-        "detection_rate_day": 0.73,
-        "detection_rate": 0.73,
-    },
-    **{"dfa_alpha1": 0.75, "dfa_alpha2": 0.64, "sampen": 0.68, "sampen_day": 0.67, "rmssd": 0.5},
+    "noise_limit_day": 0.70,
+    "noise_limit": 0.69,
+    "noise_limit_night": 0.66,
+    "lf_hf_day": 0.78,
+    "lf_hf": 0.74,
+    "lf_hf_night": 0.72,
+    "detection_rate_day": 0.73,
+    "detection_rate": 0.73,
+    "dfa_alpha1": 0.75,
+    "dfa_alpha2": 0.64,
+    "sampen": 0.68,
+    "sampen_day": 0.67,
+    "rmssd": 0.5,
 }
 # Univariate χ², multivariate χ² and multivariate p.
 COX = {

@@ -1,0 +1,100 @@
+"""The Python interface: the workflow's own reading, cleaning and measures, for one file at a time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hrvflow.base.errors import HrvflowError, raise_all, warn
+from hrvflow.base.settings import resolve, schema_problems
+from hrvflow.beats.cleaning import CleaningRules, clean
+from hrvflow.beats.loading import load_intervals
+from hrvflow.beats.series import BeatSeries
+from hrvflow.measures import registry
+from hrvflow.measures.family import LoadedFamily
+from hrvflow.readers.clock import parse_clock
+from hrvflow.readers.recording import ReadOptions
+
+__all__ = ["BeatSeries", "Features", "HrvflowError", "compute_features", "read_beats"]
+
+
+@dataclass(frozen=True)
+class Features:
+    """The measures of one recording.
+
+    Attributes
+    ----------
+    values
+        Every measure by its column name; NaN where the recording cannot support it.
+    reasons
+        Why, for each measure that is NaN.
+    """
+
+    values: dict[str, float]
+    reasons: dict[str, str]
+
+
+def read_beats(
+    path: str | Path,
+    *,
+    cleaning: str | None = None,
+    start_time: str | None = None,
+    unit: str = "auto",
+    values: str = "auto",
+    lead: str | int = "auto",
+    config: Mapping[str, Any] | None = None,
+) -> BeatSeries:
+    """Read a recording of any supported format, detect its beats if it is an ECG, and clean them.
+
+    Parameters
+    ----------
+    path
+        The file. For WFDB, the annotation file, or the header to detect beats in the ECG.
+    cleaning
+        The cleaning policy; by default the config's.
+    start_time
+        Local time of day at the start, such as "08:30"; by default the file's own.
+    unit, values, lead
+        As the cohort settings of these names.
+    config
+        A study's settings, as in its config file.
+
+    Raises
+    ------
+    HrvflowError
+        If a setting is wrong or the file cannot be read.
+    """
+    settings = resolve({**(config or {}), **({"cleaning": cleaning} if cleaning else {})})
+    options = {"unit": unit, "values": values, "lead": lead}
+    raise_all("The call", schema_problems("config", {"cohorts": [{"name": "file", **options}]}))
+    intervals, _ = load_intervals(Path(path), ReadOptions(unit, values, lead))
+    if intervals.note:
+        warn(f"{path}: {intervals.note}", "Note")
+    if start_time is not None:
+        try:
+            intervals = replace(intervals, clock_s=parse_clock(start_time))
+        except ValueError as error:
+            raise HrvflowError(f"the start time '{start_time}' {error}") from error
+    return clean(intervals, CleaningRules(settings["cleaning"], settings["seed"], **settings["beats"]))
+
+
+def compute_features(
+    series: BeatSeries, *, families: Sequence[str] | None = None, config: Mapping[str, Any] | None = None
+) -> Features:
+    """Compute the same numbers as a study does, but for those that need a cohort (`delta_h`, `re_ar`).
+
+    Parameters
+    ----------
+    series
+        What `read_beats` returned.
+    families
+        The families of measures; by default the config's, which is all of them.
+    config
+        A study's settings, as in its config file.
+    """
+    settings, features = resolve(config or {}), Features({}, {})
+    for name in registry.choose(settings["families"] if families is None else families):
+        out = LoadedFamily(registry.module_of(name), registry.settings_of(name, settings)).measure(series)
+        features.values.update({column: out.values.get(column, float("nan")) for column in out.names})
+        features.reasons.update(out.reasons)
+    return features

@@ -1,0 +1,70 @@
+"""The command line."""
+
+import argparse
+import os
+import signal
+import sys
+from pathlib import Path
+
+import hrvflow
+from hrvflow.base.errors import plain_errors
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(prog="hrvflow", description="Heart rate variability for cohort studies.")
+    top.add_argument("--version", action="version", version=f"hrvflow {hrvflow.__version__}")
+    commands = top.add_subparsers(dest="command", required=True)
+    commands.add_parser("run", help="run a study in this folder; all arguments go to Snakemake")
+    init = commands.add_parser("init", help="write a config and a sheet to start a study from")
+    init.add_argument(
+        "folder", type=Path, metavar="DIR", help="recordings found in it are listed in the sheet"
+    )
+    rr = commands.add_parser("rr", help="print a file's intervals as TSV")
+    rr.add_argument("file", metavar="FILE", help="for WFDB, the annotation file, or the .hea to detect beats")
+    features = commands.add_parser("features", help="print the measures of files as TSV")
+    features.add_argument("files", nargs="+", metavar="FILE")
+    features.add_argument("--families", metavar="A,B", help="default: all")
+    features.add_argument(
+        "--start-time", metavar="HH:MM", help="local time at the start; default: the file's own"
+    )
+    for reading in (rr, features):
+        reading.add_argument(
+            "--cleaning", metavar="NAME", help="none, labels, moving_average (default) or adaptive"
+        )
+        reading.add_argument("--unit", choices=["auto", "s", "ms"], default="auto", help="of RR text")
+        reading.add_argument(
+            "--values", choices=["auto", "intervals", "times"], default="auto", help="of one-column RR text"
+        )
+        reading.add_argument(
+            "--lead", default="auto", help="the ECG lead's name or number; default: the best"
+        )
+        reading.add_argument("--configfile", type=Path, metavar="YAML", help="take a study's settings")
+    sheets = commands.add_parser("sheets", help="rebuild the shipped cohort sheets from PhysioNet's headers")
+    sheets.add_argument("folder", type=Path, metavar="DIR", help="where to write them")
+    sheets.add_argument("--mirror", metavar="DIR_OR_URL", help="default: PhysioNet")
+    sheets.add_argument("--cache", metavar="DIR", help="default: resources/physionet")
+    return top
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as in the workflow's jobs, so that sums round alike
+    with plain_errors():
+        if sys.argv[1:2] == ["run"]:
+            from hrvflow.cli.run import run
+
+            run(sys.argv[2:])
+        arguments = parser().parse_args()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        if arguments.command == "init":
+            from hrvflow.cli.init import init
+
+            init(arguments.folder)
+        elif arguments.command == "sheets":
+            from hrvflow.cli.sheets import rebuild_sheets
+
+            rebuild_sheets(arguments.folder, arguments.mirror, arguments.cache)
+        else:
+            from hrvflow.cli import files
+
+            signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # so that `| head` ends it quietly
+            (files.print_intervals if arguments.command == "rr" else files.print_features)(arguments)

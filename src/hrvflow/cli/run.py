@@ -1,0 +1,43 @@
+"""`hrvflow run`: Snakemake on the installed workflow."""
+
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from hrvflow.base.errors import HrvflowError
+from hrvflow.base.resources import ROOT, WORKFLOW
+
+LOCAL_CONFIG = "config.yaml"
+SHIPPED = ("config/", "workflow/profiles/")
+
+
+def run(arguments: list[str]) -> NoReturn:
+    arguments = [_shipped(argument) for argument in arguments]
+    configs = [
+        after
+        for before, after in zip(arguments, arguments[1:], strict=False)
+        if before.startswith("--configfile") and "=" not in before
+    ]
+    if absent := [name for name in configs if not Path(name).is_file()]:
+        raise HrvflowError(
+            f"there is no config file {absent[0]}; `hrvflow init DIR` writes one to start from."
+        )
+    elsewhere = any(
+        argument.split("=")[0] in ("--configfile", "--configfiles", "--directory", "-d")
+        for argument in arguments
+    )
+    if Path(LOCAL_CONFIG).is_file() and not elsewhere:
+        arguments.insert(0, f"--configfile={LOCAL_CONFIG}")
+    os.execv(
+        sys.executable,
+        [sys.executable, "-m", "snakemake", f"--snakefile={WORKFLOW / 'Snakefile'}", *arguments],
+    )
+
+
+def _shipped(argument: str) -> str:
+    """The shipped configs and profiles go by the same names as in a checkout, unless the folder has its own."""
+    option, equals, name = argument.rpartition("=")
+    if name.startswith(SHIPPED) and not Path(name).exists() and (ROOT / name).exists():
+        return f"{option}{equals}{ROOT / name}"
+    return argument

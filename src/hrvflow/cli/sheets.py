@@ -1,0 +1,58 @@
+"""`hrvflow sheets`: the shipped cohort sheets, made anew from the databases' headers and tables."""
+
+import io
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from hrvflow.base.files import write_text
+from hrvflow.base.settings import resolve
+from hrvflow.base.tables import print_rows
+from hrvflow.readers import header_facts, music_table
+from hrvflow.readers.clock import format_clock
+from hrvflow.readers.wfdb_header import read_header
+from hrvflow.sources.physionet import Database
+from hrvflow.sources.transfer import NotFound
+
+VERSION = "1.0.0"
+MUSIC = ("music-sudden-cardiac-death", "1.0.1")
+SDDB_RECORDS = [str(number) for number in range(30, 53)]  # for mirrors that lack its RECORDS file
+
+
+def rebuild_sheets(folder: Path, mirror: str | None, cache: str | None) -> None:
+    """A sheet lists the records whose annotations the source holds."""
+    defaults = resolve({})
+    access = (mirror or defaults["mirror"], cache or defaults["cache"])
+    for name in header_facts.DATABASES:
+        _write(folder / f"{name}.tsv", _rows(name, Database(name, VERSION, *access)))
+    (table,) = Database(*MUSIC, *access).fetch([music_table.FILE_NAME])
+    rows = [
+        {
+            **{name: patient.get(name) or "" for name in ("record", "group", "age", "sex")},
+            "path": f"Holter_ECG/{patient['record']}",
+            "start_time": format_clock(patient["start_time"]) if "start_time" in patient else "",
+        }
+        for patient in music_table.read_patients(table.path)
+    ]
+    _write(folder / "music.tsv", rows)
+
+
+def _rows(name: str, database: Database) -> list[dict[str, Any]]:
+    records = SDDB_RECORDS if name == "sddb" else database.fetch(["RECORDS"])[0].path.read_text().split()
+    rows = []
+    for record in records:
+        for annotator in header_facts.DATABASES[name].annotators:
+            with suppress(NotFound):
+                _, header = database.fetch([f"{record}.{annotator}", f"{record}.hea"])
+                rows.append(
+                    header_facts.describe(name, record, read_header(header.path)) | {"annotator": annotator}
+                )
+                break
+    return rows
+
+
+def _write(path: Path, rows: list[dict[str, Any]]) -> None:
+    text = io.StringIO()
+    print_rows(text, [*map(list, rows[:1]), *(list(row.values()) for row in rows)])
+    write_text(path, text.getvalue())
+    print(f"{path}: {len(rows)} records")

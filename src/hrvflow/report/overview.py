@@ -1,0 +1,172 @@
+"""The figures that belong to no paper: the main contrast, and its sensitivity to cleaning."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from hrvflow.base.errors import require
+from hrvflow.papers import drawing
+from hrvflow.papers.paper import Output
+from hrvflow.stats import roc
+from hrvflow.stats.groups import FEWEST, contrasts, pair
+from hrvflow.stats.subjects import Groups, by_subject
+
+# Fixed in advance: a choice of the best features would flatter them.
+HEADLINE = (
+    "sdnn",
+    "rmssd",
+    "lf_hf",
+    "dfa_alpha1",
+    "sampen",
+    "ae_ar",
+    "mean_nn",
+    "pnn50",
+    "lf",
+    "hf",
+    "noise_limit",
+    "detection_rate",
+    "sdann5",
+    "dfa_alpha2",
+    "forbidden_words",
+    "corr_dim_m5",
+)
+CURVE_SHADES = (
+    "#000000",
+    "#000000",
+    "#000000",
+    "#999999",
+    "#999999",
+    "#999999",
+)  # colours are kept for groups
+MOST_CONTRASTS = 9
+
+
+def headline(available: Sequence[str], most: int) -> list[str]:
+    require(available, "no feature is known for two subjects of each group")
+    return list(dict.fromkeys([*(name for name in HEADLINE if name in available), *available]))[:most]
+
+
+def roc_curves(records: pd.DataFrame, groups: Groups, units: Mapping[str, str]) -> Output:
+    samples = contrasts(records, groups)[:MOST_CONTRASTS]
+    require(samples, "needs two groups")
+    columns = min(len(samples), 3 if len(samples) > 4 else 2)
+    rows = math.ceil(len(samples) / columns)
+    figure, panels = drawing.new_figure(3.7 * columns, 3.7 * rows, rows, columns, squeeze=False)
+    tables = []
+    for axes in panels.flat[len(samples) :]:
+        axes.set_axis_off()
+    for axes, sample in zip(panels.flat, samples, strict=False):
+        known = [name for name in units if min(map(len, pair(sample, name, 0))) >= FEWEST]
+        for at, name in enumerate(headline(known, len(CURVE_SHADES)) if known else []):
+            controls, cases = pair(sample, name)
+            sign = 1 if roc.area(controls, cases) >= 0.5 else -1
+            _, false, true = roc.curve(sign * controls, sign * cases)
+            label = f"{name} {'↑' if sign > 0 else '↓'} {roc.area(sign * controls, sign * cases):.2f}"
+            axes.plot(100 * false, 100 * true, ("-", "--", ":")[at % 3], color=CURVE_SHADES[at], label=label)
+            tables.append(
+                pd.DataFrame(
+                    {
+                        "group": sample.groups[1],
+                        "feature": name,
+                        "false_positive_percent": 100 * false,
+                        "sensitivity_percent": 100 * true,
+                    }
+                )
+            )
+        drawing.roc_axes(axes)
+        reference, group = (
+            drawing.words(name, int((sample.table["group"] == name).sum())) for name in sample.groups
+        )
+        axes.set_title(f"{group}\nagainst {reference}")
+        if known:
+            axes.legend(loc="lower right", title="Direction and AUC")
+    require(tables, "no feature is known for two subjects of each group")
+    return Output(pd.concat(tables), figure)
+
+
+def distributions(
+    records: pd.DataFrame, groups: Groups, units: Mapping[str, str], colours: Mapping[str, str]
+) -> Output:
+    sample = by_subject(records, groups)
+    features = headline([name for name in units if sample.table[name].notna().any()], 12)
+    columns = min(4, len(features))
+    rows = math.ceil(len(features) / columns)
+    figure, panels = drawing.new_figure(
+        max(drawing.COLUMN_INCHES, 1.75 * columns), 1.9 * rows + 0.6, rows, columns, squeeze=False
+    )
+    for axes in panels.flat[len(features) :]:
+        axes.set_axis_off()
+    for axes, name in zip(panels.flat, features, strict=False):
+        for at, group in enumerate(groups):
+            values, label = (
+                sample.values(name, group),
+                drawing.words(group, int((sample.table["group"] == group).sum())),
+            )
+            axes.plot(
+                at + drawing.swarm(values.size),
+                values,
+                "o",
+                color=colours[group],
+                alpha=0.7,
+                markeredgewidth=0,
+                markersize=3,
+                label=label,
+            )
+            if values.size:
+                axes.hlines(np.median(values), at - 0.38, at + 0.38, color=drawing.INK, zorder=3)
+        axes.set(ylabel=drawing.with_unit(name, units[name]), xticks=[], xlim=(-0.6, len(groups) - 0.4))
+    drawing.legend_below(figure, panels[0, 0])
+    return Output(sample.table[["group", *features]].reset_index(), figure)
+
+
+def cleaning_effects(table: pd.DataFrame) -> Output:
+    """Each feature's AUC of being higher in the group than in the reference, under each policy."""
+    made = table[table["status"] == "ok"]
+    features, policies = headline(list(made["feature"].unique()), 14), list(table["cleaning"].unique())
+    groups = list(made["group"].unique())[:3]
+    figure, panels = drawing.new_figure(
+        2.4 + 3.2 * len(groups), 1.2 + 0.42 * len(features), 1, len(groups), squeeze=False, sharey=True
+    )
+    for axes, group in zip(panels[0], groups, strict=True):
+        for at in range(0, len(features), 2):
+            axes.axhspan(at - 0.5, at + 0.5, color="#F2F2F2", linewidth=0)
+        for at, (policy, marker) in enumerate(zip(policies, "o^sD", strict=True)):
+            rows = (
+                made[(made["group"] == group) & (made["cleaning"] == policy)]
+                .set_index("feature")
+                .reindex(features)
+            )
+            area, ends = (
+                rows[columns].where(rows["direction"] == "higher", 1 - rows[columns], axis=0).to_numpy()
+                for columns in (["auc"], ["auc_low", "auc_high"])
+            )
+            errors = np.abs(np.sort(ends, axis=1) - area).T
+            fill = ("white", "white", drawing.INK, drawing.GREY)[at]
+            axes.errorbar(
+                area[:, 0],
+                np.arange(len(features)) + 0.2 * at - 0.3,
+                xerr=errors,
+                fmt=marker,
+                color=drawing.INK,
+                markerfacecolor=fill,
+                elinewidth=0.6,
+                capsize=0,
+                markeredgewidth=0.7,
+                label=policy,
+            )
+        most = made[made["group"] == group][["n_group", "n_reference"]].max()
+        axes.axvline(0.5, color=drawing.GREY, linewidth=0.7)
+        axes.set(
+            xlim=(-0.01, 1.01),
+            xlabel=f"AUC: lower ← {drawing.words(group)} → higher",
+            ylim=(len(features) - 0.5, -0.5),
+        )
+        axes.set_title(
+            f"{drawing.words(group, most['n_group'])} against {drawing.words(made['reference'].iloc[0], most['n_reference'])}",
+            wrap=True,
+        )
+    panels[0, 0].set_yticks(range(len(features)), features)
+    drawing.legend_below(figure, panels[0, 0], 4)
+    return Output(table, figure)

@@ -1,0 +1,1 @@
+"""The work of each rule: stored inputs in, stored outputs out."""

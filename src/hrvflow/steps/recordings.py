@@ -1,0 +1,20 @@
+"""What reading and detection share: the checksums of local files, and reasons without folders."""
+
+from pathlib import Path
+from typing import Any
+
+from hrvflow.base.errors import RecordError
+from hrvflow.base.files import sha256
+from hrvflow.readers.wfdb_header import companions
+
+
+def local_checksums(path: Path) -> dict[str, Any]:
+    try:
+        return {str(file): {"sha256": sha256(file)} for file in (path, *companions(path))}
+    except OSError as error:
+        raise RecordError(f"{path}: {error.strerror}") from error
+
+
+def reason(error: RecordError, path: Path) -> str:
+    """Without the folder, so that qc.tsv is the same wherever the study runs."""
+    return str(error).replace(f"{path.parent}/", "")

@@ -1,0 +1,1 @@
+"""From a config and its sheets to a checked plan of jobs."""

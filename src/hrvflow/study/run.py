@@ -1,0 +1,78 @@
+"""The start and end of a run: its lock, and what the person who started it is told."""
+
+import csv
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from hrvflow.base.errors import ERROR_PREFIX, HrvflowError
+from hrvflow.base.files import writing
+from hrvflow.study.plan import Study
+
+
+class Run:
+    def __init__(self, study: Study, folder: Path) -> None:
+        self._study, self._folder = study, folder
+        self._lock: FileLock | None = None
+        self._started = time.time()
+
+    def start(self) -> None:
+        """Unlike Snakemake's lock, the system releases this one when a run is killed, so it resumes unaided."""
+        with writing(self._folder):
+            self._folder.mkdir(parents=True, exist_ok=True)
+            self._lock = FileLock(self._folder / ".lock", thread_local=False)
+            try:
+                self._lock.acquire(timeout=0)
+            except Timeout:
+                raise HrvflowError(
+                    f"another run is writing to {self._folder}; wait for it or stop it."
+                ) from None
+            for partial in self._folder.rglob(".*.part"):
+                partial.unlink(missing_ok=True)
+        study = self._study
+        cohorts = Counter(record.cohort["name"] for record in study.records.values())
+        _say(
+            f"Study {study.name}{' (SIMULATED data)' * study.simulated}: {len(study.records)} records",
+            "  cohorts:  " + ", ".join(f"{name} ({count})" for name, count in cohorts.items()),
+            f"  cleaning: {study.config['cleaning']}",
+            f"  families: {', '.join(study.families)}",
+            f"  papers:   {', '.join(study.papers) or 'none'}",
+        )
+
+    def succeeded(self) -> None:
+        report, qc = self._folder / "index.html", self._folder / "qc.tsv"
+        lines = [f"Report: {report}" if report.exists() else f"Results: {self._folder}"]
+        if qc.exists():
+            with qc.open(encoding="utf-8", newline="") as stream:
+                status = Counter(row["status"] for row in csv.DictReader(stream, delimiter="\t"))
+            counts = ", ".join(f"{status[name]} {name}" for name in ("ok", "excluded", "failed"))
+            lines.append(
+                f"Records: {counts}"
+                + (f"; the reasons are in {qc}" if len(status) > 1 or not status["ok"] else "")
+            )
+        _say(*lines)
+
+    def failed(self) -> None:
+        """Repeat the cause, which Snakemake's own account of the failed job has pushed off the screen."""
+        logs = [
+            log
+            for log in sorted(self._folder.glob("logs/**/*.log"))
+            if log.stat().st_mtime >= self._started - 1
+        ]
+        causes = [
+            line
+            for log in logs
+            for line in log.read_text("utf-8", "replace").splitlines()
+            if line.startswith(ERROR_PREFIX)
+        ]
+        _say(
+            *causes[:1],
+            f"The study stopped. Finished work is kept, and the logs are in {self._folder / 'logs'}.",
+        )
+
+
+def _say(*lines: str) -> None:
+    print("", *lines, "", sep="\n", file=sys.stderr, flush=True)
