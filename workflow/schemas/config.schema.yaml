@@ -141,6 +141,7 @@ properties:
       min_coverage: {<<: *share, minimum: 0.05, default: 0.5}
       max_gap_s: {<<: *positive, default: 5}
       window_minutes: {<<: *minutes, default: 30}
+      window_after_minutes: {type: number, minimum: 0, default: 0}
       day_range_h: {<<: *range, items: {type: number, minimum: 0, maximum: 24}, default: [8, 20]}
   measures:
     <<: *section

@@ -19,6 +19,7 @@ class SegmentRules:
     min_coverage: float
     max_gap_s: float
     window_minutes: float
+    window_after_minutes: float
     day_range_h: Sequence[float]
 
     def split(self, whole: Stretch, minutes: float) -> list[Stretch]:
@@ -36,7 +37,9 @@ class SegmentRules:
         length_s = 60 * self.window_minutes
         best = whole
         if whole.duration_s > length_s:
-            starts_s = np.arange(whole.start_s, whole.end_s - length_s + 1e-9, WINDOW_STEP_S).tolist()
+            last_s = whole.end_s - length_s
+            first_s = min(whole.start_s + 60 * self.window_after_minutes, last_s)
+            starts_s = np.arange(first_s, last_s + 1e-6, WINDOW_STEP_S).tolist()
             windows = (whole.between(start_s, start_s + length_s) for start_s in starts_s)
             best = max(windows, key=lambda window: min(window.covered_s, NEARLY_WHOLE * length_s))
         reason = f"kept intervals cover no {self.window_minutes:g}-minute window to {self.min_coverage:.0%}"

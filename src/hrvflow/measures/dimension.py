@@ -11,6 +11,7 @@ from hrvflow.base.arrays import FloatArray
 from hrvflow.base.errors import Unsupported, require
 from hrvflow.beats.series import BeatSeries
 from hrvflow.measures.close_pairs import count_close_pairs
+from hrvflow.measures.distributions import quantum
 from hrvflow.measures.family import Column, Measurements, Values
 
 FEWEST_INTERVALS, FEWEST_PAIRS = 1000, 100
@@ -56,13 +57,8 @@ def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
     bound = 2 * np.log10(rr_ms.size)
     out.put({"corr_dim_bound": bound, **stationarity(rr_ms)})
 
-    step_ms = quantum(rr_ms)
-    least, most = settings.scaling_range_sd
-    low_ms = max(least * rr_ms.std(), settings.min_radius_ms, 1.5 * step_ms)
-    high_ms = low_ms * most / least
-    require(low_ms < rr_ms.std(), "the intervals vary by less than the smallest radius")
+    low_ms, high_ms, radii_ms = correlation_radii(rr_ms, settings)
     out.put({"corr_dim_radius_low": low_ms, "corr_dim_radius_high": high_ms})
-    radii_ms = between_steps(np.geomspace(low_ms, CURVE_BEYOND_FIT * high_ms, settings.radii), step_ms)
     pairs = count_close_pairs(rr_ms, radii_ms, settings.max_embedding, settings.theiler_beats)
     far_apart = rr_ms.size - np.arange(settings.max_embedding) - settings.theiler_beats
     out.arrays.update(radius_ms=radii_ms, correlation_sum=pairs / (far_apart * (far_apart - 1) / 2)[:, None])
@@ -81,15 +77,17 @@ def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
     out.put({"embedding_dim": least_embedding(fits[:, 0], settings.plateau_tolerance)})
 
 
-def quantum(rr_ms: FloatArray) -> float:
-    """The step between the values that a sampled series can take, or 0 if it has none."""
-    levels, counts = np.unique(np.round(rr_ms, 4), return_counts=True)
-    steps = np.diff(levels[counts > 1])
-    if counts[counts > 1].sum() < rr_ms.size / 2 or not steps.size:
-        return 0.0
-    # Whole milliseconds of a 128 Hz series step by 7 or 8, so average the steps near the typical one.
-    typical = np.sort(steps)[steps.size // 2]
-    return float(steps[np.abs(steps - typical) < 0.3 * typical].mean())
+def correlation_radii(rr_ms: FloatArray, settings: Settings) -> tuple[float, float, FloatArray]:
+    """The ends of the scaling range, and the radii to count at. The floor keeps d free of the sampling rate."""
+    step_ms, (least, most) = quantum(rr_ms), settings.scaling_range_sd
+    low_ms = max(least * float(rr_ms.std()), settings.min_radius_ms, 1.5 * step_ms)
+    high_ms = low_ms * most / least
+    require(low_ms < rr_ms.std(), "the intervals vary by less than the smallest radius")
+    return (
+        low_ms,
+        high_ms,
+        between_steps(np.geomspace(low_ms, CURVE_BEYOND_FIT * high_ms, settings.radii), step_ms),
+    )
 
 
 def between_steps(radii_ms: FloatArray, step_ms: float) -> FloatArray:

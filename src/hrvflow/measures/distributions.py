@@ -13,6 +13,17 @@ def histogram(values_ms: FloatArray, bin_ms: float) -> tuple[FloatArray, IntArra
     return bins * bin_ms, counts
 
 
+def quantum(rr_ms: FloatArray) -> float:
+    """The step between the values that a sampled series can take, or 0 if it has none."""
+    levels, counts = np.unique(np.round(rr_ms, 4), return_counts=True)
+    steps = np.diff(levels[counts > 1])
+    if counts[counts > 1].sum() < rr_ms.size / 2 or not steps.size:
+        return 0.0
+    # Whole milliseconds of a 128 Hz series step by 7 or 8, so average the steps near the typical one.
+    typical = np.sort(steps)[steps.size // 2]
+    return float(steps[np.abs(steps - typical) < 0.3 * typical].mean())
+
+
 def shannon_nats(probabilities: FloatArray) -> float:
     """Shannon entropy in nats (Wessel et al. 2000, eq. 3)."""
     occupied = probabilities[probabilities > 0]

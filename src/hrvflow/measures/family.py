@@ -136,15 +136,15 @@ class LoadedFamily:
         typed = {
             key: SegmentRules(**value) if key == "segments" else value for key, value in settings.items()
         }
-        self._settings = self._module.Settings(**typed)
-        self.columns: list[Column] = self._module.columns(self._settings)
+        self.settings = self._module.Settings(**typed)
+        self.columns: list[Column] = self._module.columns(self.settings)
 
     def measure(self, series: BeatSeries) -> Measurements:
         out = Measurements([column.name for column in self.columns])
         with out.attempt(self.columns):
             require(series.rr_ms.size, "the record has no intervals")
             require(series.kept.any(), "cleaning kept no intervals")
-            self._module.compute(series, self._settings, out)
+            self._module.compute(series, self.settings, out)
         forgotten = set(out.names) - {*out.values, *out.reasons}
         assert not forgotten, f"{self._module.__name__} gave neither a value nor a reason for {forgotten}"
         return out

@@ -8,12 +8,12 @@ import numpy as np
 from hrvflow.base.arrays import FloatArray, IntArray
 from hrvflow.base.errors import require
 from hrvflow.beats.series import BeatSeries, Stretch
-from hrvflow.measures.distributions import TOLERANCE_MS, histogram
+from hrvflow.measures.distributions import TOLERANCE_MS, histogram, quantum
 from hrvflow.measures.family import Column, Measurements
 
 FEWEST_TRANSITIONS = 100
-PLOT_BIN_MS = 7.8125
-FLOW_BIN_NATS = 0.0001
+PLOT_BIN_MS = 6.0
+FLOW_DECIMALS = 4
 
 
 @dataclass(frozen=True)
@@ -67,14 +67,17 @@ def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
             out.arrays[f"corner_ms{tag}"] = cells.corner_ms
             out.arrays[f"occupation{tag}"] = cells.occupation
             out.arrays[f"flow{tag}"] = cells.flow
-            out.arrays[f"histogram_flow{tag}"] = np.array(histogram(cells.flow / FLOW_BIN_NATS, 1)) * [
-                [FLOW_BIN_NATS],
-                [1],
-            ]
-    out.arrays["cell_ms"] = np.array([settings.cell_ms])
+            out.arrays[f"histogram_flow{tag}"] = np.array(
+                np.unique(cells.flow.round(FLOW_DECIMALS), return_counts=True)
+            )
+    step_ms = quantum(whole.rr_ms) or PLOT_BIN_MS
+    bin_ms = step_ms * (
+        int(PLOT_BIN_MS / step_ms / 2) * 2 + 1
+    )  # an odd number of steps, or false notches appear
+    out.arrays["cell_and_bin_ms"] = np.array([settings.cell_ms, bin_ms])
     plotted = {"rr": whole.rr_ms, "difference": whole.differences_ms(), "mean3": whole.runs(3).mean(axis=1)}
     out.arrays.update(
-        {f"histogram_{name}": np.array(histogram(each, PLOT_BIN_MS)) for name, each in plotted.items()}
+        {f"histogram_{name}": np.array(histogram(each, bin_ms)) for name, each in plotted.items()}
     )
 
 

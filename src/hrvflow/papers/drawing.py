@@ -36,9 +36,15 @@ GREY, INK = "#777777", "#222222"
 DASHES = ("-", "--", "-.", ":")
 
 
-def assign_colours(groups: Iterable[str]) -> dict[str, str]:
-    """One colour for each group of the study, in order of first use; grey once the palette is used up."""
-    return {name: PALETTE[at] if at < len(PALETTE) else GREY for at, name in enumerate(dict.fromkeys(groups))}
+def assign_colours(analyses: Iterable[Iterable[str]]) -> dict[str, str]:
+    """One colour for each group of the study. Where an analysis's new groups outnumber the colours left, all are grey."""
+    colours: dict[str, str] = {}
+    for groups in analyses:
+        new = [name for name in groups if name not in colours]
+        left = [colour for colour in PALETTE if colour not in colours.values()]
+        colours |= zip(new, left, strict=False) if len(new) <= len(left) or not colours else ()
+        colours |= {name: GREY for name in new if name not in colours}
+    return colours
 
 
 @contextmanager
@@ -79,7 +85,7 @@ def legend_below(figure: "Figure", axes: Any, columns: int = 3) -> None:
 def plain_log_labels(axis: Any) -> None:
     """Label a logarithmic axis as 0.01, 0.1, 1, since the style switches mathtext off."""
     axis.set_major_formatter(
-        lambda value, _: f"{value:g}" if not 0 < value < 1e-4 else f"{value:.0e}".replace("e-0", "e-")
+        lambda value, _: np.format_float_positional(value, 9, trim="-").replace("-", "−")
     )
     axis.set_minor_formatter(lambda *_: "")
 

@@ -38,7 +38,10 @@ def logged(log: str) -> Iterator[None]:
             traceback.print_exc()
             raise SystemExit("This is a fault in hrvflow; please report it with the lines above.") from None
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    _append(path, f"CPU: imports {imports_s:.2f} s, work {time.process_time() - imports_s:.2f} s. Peak memory: {peak_mb:.0f} MB.\n")
+    _append(
+        path,
+        f"CPU: imports {imports_s:.2f} s, work {time.process_time() - imports_s:.2f} s. Peak memory: {peak_mb:.0f} MB.\n",
+    )
 
 
 def _append(log: Path, text: str) -> None:

@@ -84,7 +84,13 @@ def _judge(claim: Claim, lacks: str, evidence: Evidence, simulated: bool) -> dic
     except Unsupported as reason:
         return row | {"verdict": NOT_TESTABLE, "reason": NO_VERDICT if simulated else str(reason)}
     return row | {
-        **dict(zip(("ours", "ours_low", "ours_high"), map(float, finding.estimate), strict=True)),
+        **dict(
+            zip(
+                ("ours", "ours_low", "ours_high"),
+                (round(float(x), 12) for x in finding.estimate),
+                strict=True,
+            )
+        ),
         "statistic": finding.statistic,
         "n": finding.n,
         "rule": finding.rule,

@@ -36,7 +36,7 @@ def by_key(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def load_results(features: str, subjects: str, dictionary: str) -> Results:
-    listed = by_key(read_table(subjects))[["record", "cohort", "subject", "age", "time", "event"]]
+    listed = by_key(read_table(subjects))[["record", "cohort", "group", "subject", "age", "time", "event"]]
     listed = listed.astype(dict.fromkeys(["age", "time", "event"], float))
     described = read_table(dictionary).query("family != 'label'")
     units = dict(zip(described["column"], described["unit"].astype(str), strict=True))

@@ -65,17 +65,8 @@ class Study:
     @cached_property
     def colours(self) -> dict[str, str]:
         """Groups that figures tell apart by colour come first."""
-        order = [
-            "main",
-            "kurths",
-            "arzeno",
-            "barczynski",
-            "wessel_pilot",
-            "barczynski_examples",
-            "mironyuk_curves",
-            *self.analyses,
-        ]
-        return assign_colours(group for name in order for group in self.analyses[name]["groups"])
+        order = ["main", "kurths", "arzeno", "wessel_pilot", "mironyuk_curves", "mironyuk"]
+        return assign_colours(self.analyses[name]["groups"] for name in order)
 
     def policy(self, batch: str) -> str:
         return str(self.batches[batch][0].cohort.get("cleaning", self.config["cleaning"]))

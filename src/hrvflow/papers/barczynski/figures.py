@@ -18,7 +18,8 @@ HISTOGRAMS = {
     "difference": "Successive difference (ms)",
     "mean3": "Mean of 3 intervals (ms)",
 }
-HISTOGRAM_BIN_MS, FLOW_BIN_NATS = 7.8125, 0.0001  # as stored
+LINEAR_FLOW_NATS = 0.0001  # the colour scale is logarithmic beyond it
+LONGEST_MAPPED_MS = 3000
 SHOWN_SHARE = 0.9995  # of the intervals; axes that took in every outlier would hide the rest
 TABLE_COLUMNS = [
     "age",
@@ -36,6 +37,7 @@ class Example:
     group: str
     key: str
     title: str
+    colour: str
     stored: dict[str, Any]
 
 
@@ -48,6 +50,8 @@ def _examples(evidence: Evidence) -> list[Example]:
             group,
             key,
             f"Subject {number}, {drawing.words(group)}: {evidence.records.loc[key, 'record']}",
+            evidence.colours.get(group)
+            or evidence.colours.get(evidence.records.loc[key, "group"], drawing.GREY),
             evidence.stores["information_flow"].arrays(key),
         )
         for number, (group, key) in enumerate(
@@ -63,13 +67,16 @@ def _span(examples: list[Example], name: str) -> tuple[float, float]:
         ends += list(
             centres[np.searchsorted(np.cumsum(counts) / counts.sum(), [1 - SHOWN_SHARE, SHOWN_SHARE])]
         )
-    margin = 0.08 * (max(ends) - min(ends)) + HISTOGRAM_BIN_MS
+    margin = 0.08 * (max(ends) - min(ends)) + 8
     return min(ends) - margin, max(ends) + margin
 
 
 def _draw_map(axes: Any, examples: list[Example], example: Example, values: FloatArray, **style: Any) -> Any:
-    (cell_ms,), span_ms = example.stored["cell_ms"], _span(examples, "rr")
-    first, last = int(span_ms[0] // cell_ms), int(span_ms[1] // cell_ms) + 1
+    cell_ms = example.stored["cell_and_bin_ms"][0]
+    corners_ms = np.minimum(
+        np.concatenate([each.stored["corner_ms"] for each in examples]), LONGEST_MAPPED_MS
+    )
+    first, last = round(corners_ms.min() / cell_ms) - 1, round(corners_ms.max() / cell_ms) + 2
     cells = np.round(example.stored["corner_ms"] / cell_ms).astype(int) - first
     inside = ((cells >= 0) & (cells < last - first)).all(axis=1)
     grid = np.full((last - first, last - first), np.nan)
@@ -86,29 +93,27 @@ def _cells(example: Example, name: str) -> pd.DataFrame:
     )
 
 
+def _density(example: Example, name: str) -> tuple[FloatArray, FloatArray]:
+    centres_ms, counts = example.stored[f"histogram_{name}"]
+    return centres_ms, 100 * counts / counts.sum() / example.stored["cell_and_bin_ms"][1]
+
+
 def time_domain(number: int, evidence: Evidence) -> Output:
     examples = _examples(evidence)
     example = examples[number]
     figure, panels = drawing.new_figure(drawing.PAGE_INCHES, 5.4, 2, 2)
     tables = []
     for axes, (name, label) in zip(panels.flat, HISTOGRAMS.items(), strict=False):
-        histograms = [each.stored[f"histogram_{name}"] for each in examples]
-        centres_ms, counts = histograms[number]
-        percent = 100 * counts / counts.sum()
-        drawing.draw_histogram(
-            axes,
-            centres_ms,
-            percent,
-            HISTOGRAM_BIN_MS,
-            _span(examples, name),
-            evidence.colours[example.group],
-        )
+        densities = [_density(each, name) for each in examples]
+        centres_ms, density = densities[number]
+        bin_ms = example.stored["cell_and_bin_ms"][1]
+        drawing.draw_histogram(axes, centres_ms, density, bin_ms, _span(examples, name), example.colour)
         axes.set(
             xlabel=label,
-            ylabel="Share (%)",
-            ylim=(0, 105 * max(each[1].max() / each[1].sum() for each in histograms)),
+            ylabel="Density (% per ms)",
+            ylim=(0, 1.05 * max(each.max() for _, each in densities)),
         )
-        tables.append(pd.DataFrame({"panel": name, "x_ms": centres_ms, "value": percent / 100}))
+        tables.append(pd.DataFrame({"panel": name, "x_ms": centres_ms, "value": density}))
     most = 100 * max(each.stored["occupation"].max() for each in examples)
     mesh = _draw_map(
         panels[1, 1],
@@ -130,7 +135,7 @@ def flow_map(number: int, evidence: Evidence) -> Output:
 
     examples = _examples(evidence)
     example = examples[number]
-    most = max(FLOW_BIN_NATS * 10, *(np.abs(each.stored["flow"]).max() for each in examples))
+    most = max(LINEAR_FLOW_NATS * 10, *(np.abs(each.stored["flow"]).max() for each in examples))
     figure, axes = drawing.new_figure(drawing.COLUMN_INCHES + 0.3, 3.7)
     axes.set(facecolor="#DDDDDD", title=example.title)
     mesh = _draw_map(
@@ -138,7 +143,7 @@ def flow_map(number: int, evidence: Evidence) -> Output:
         examples,
         example,
         example.stored["flow"],
-        norm=SymLogNorm(FLOW_BIN_NATS, vmin=-most, vmax=most),
+        norm=SymLogNorm(LINEAR_FLOW_NATS, vmin=-most, vmax=most),
         cmap="RdBu_r",
     )
     drawing.plain_log_labels(figure.colorbar(mesh, label="Net information flow Δ (nat)", shrink=0.9).ax.yaxis)
@@ -148,7 +153,7 @@ def flow_map(number: int, evidence: Evidence) -> Output:
 def flow_histogram(number: int, evidence: Evidence) -> Output:
     examples = _examples(evidence)
     example, compared = examples[number], [examples[at].stored["flow"] for at in (1, 3)]
-    most = max(FLOW_BIN_NATS, *(np.abs(flow).max() for flow in compared))
+    most = max(LINEAR_FLOW_NATS, *(np.abs(flow).max() for flow in compared))
     edges = np.linspace(-most, most, 42) * 1.025
     counts = np.histogram(example.stored["flow"], edges)[0]
     figure, axes = drawing.new_figure(drawing.COLUMN_INCHES, 2.8)
@@ -157,7 +162,7 @@ def flow_histogram(number: int, evidence: Evidence) -> Output:
         counts,
         np.diff(edges) * 0.9,
         align="edge",
-        color=evidence.colours[example.group],
+        color=example.colour,
         log=True,
     )
     axes.set(
@@ -187,7 +192,8 @@ ITEMS = (
             partial(time_domain, at),
             EXAMPLES,
             f"Subject {at + 1}: histograms of RR intervals, of their differences and of 3-beat means, and occupation of the "
-            "delay map. Each subject is the record of median SDNN in its group; figures 1 to 4 share their scales.",
+            "delay map. Each subject is the record of median SDNN in its group; figures 1 to 4 share their scales, "
+            "and the histograms leave off the outermost 0.05 %.",
         )
         for at in range(4)
     ),

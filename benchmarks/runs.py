@@ -1,0 +1,40 @@
+"""Running Snakemake in a scratch folder, and reading what its jobs cost from their logs."""
+
+import re
+import resource
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+_COST = re.compile(r"CPU: imports ([\d.]+) s, work ([\d.]+) s. Peak memory: (\d+) MB")
+
+
+@dataclass(frozen=True)
+class Cost:
+    wall_s: float
+    cpu_s: float
+
+
+def hrvflow_run(folder: Path, *arguments: str) -> Cost:
+    folder.mkdir(exist_ok=True)
+    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
+    command = [str(Path(sys.executable).with_name("hrvflow")), "run", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr[-3000:])
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return Cost(time.monotonic() - start, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime)
+
+
+def job_costs(folder: Path) -> pd.DataFrame:
+    (logs,) = folder.glob("results/*/logs")
+    rows = [
+        (log.relative_to(logs).parts[0].removesuffix(".log"), *map(float, found.groups()))
+        for log in logs.rglob("*.log")
+        if (found := _COST.search(log.read_text()))
+    ]
+    return pd.DataFrame(rows, columns=["rule", "imports_s", "work_s", "peak_mb"])

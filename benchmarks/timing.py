@@ -1,0 +1,55 @@
+"""What the benchmarks share: the records, the clock and the tables."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from hrvflow.base.settings import resolve
+from hrvflow.measures import registry
+from hrvflow.measures.family import LoadedFamily
+from hrvflow.sources.physionet import Database
+
+Result = TypeVar("Result")
+CONFIG = resolve({})
+# The first record of each database of whole days.
+RECORDS = (("nsr2db", "nsr001.ecg"), ("chf2db", "chf201.ecg"), ("nsrdb", "16265.atr"), ("chfdb", "chf01.ecg"))
+
+
+def fetch_records(mirror: str) -> list[Path]:
+    return [
+        Database(database, "1.0.0", mirror, CONFIG["cache"]).fetch([name, f"{Path(name).stem}.hea"])[0].path
+        for database, name in RECORDS
+    ]
+
+
+def family(name: str) -> LoadedFamily:
+    return LoadedFamily(registry.module_of(name), registry.settings_of(name, CONFIG))
+
+
+def cpu_seconds(work: Callable[[], Result], runs: int = 3) -> tuple[float, Result]:
+    """The least CPU time of several runs, so that the first one's compiling does not count, and the result."""
+    times = []
+    for _ in range(runs):
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+    return min(times), result
+
+
+def heading(*names: str) -> None:
+    print()
+    row(*names)
+    row(*["---"] * len(names))
+
+
+def row(*cells: Any) -> None:
+    shown = [
+        f"{cell:,.0f}"
+        if isinstance(cell, float) and cell >= 100
+        else f"{cell:.3g}"
+        if isinstance(cell, float)
+        else str(cell)
+        for cell in cells
+    ]
+    print("| " + " | ".join(shown) + " |", flush=True)

@@ -1,0 +1,47 @@
+"""The demo, and the physionet study on one core and on two."""
+
+import filecmp
+import tempfile
+from pathlib import Path
+
+from benchmarks.runs import hrvflow_run, job_costs
+from benchmarks.timing import heading, row
+
+
+def run(mirror: str) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        heading("Study", "Cores", "Wall, s", "CPU, s", "Scheduling and start-up, % of CPU", "Largest job, MB")
+        physionet = ["--configfile", "config/physionet.yaml", "--config", f"mirror={mirror}"]
+        walls = []
+        for name, cores, arguments in (
+            ("demo", "2", []),
+            ("physionet", "1", physionet),
+            ("physionet", "2", physionet),
+        ):
+            folder = Path(scratch, name + cores)
+            cost = hrvflow_run(folder, "--cores", cores, *arguments)
+            jobs = job_costs(folder)
+            # A job imports some modules and loads compiled code only as it works, so each is charged
+            # with what the cheapest job of its rule spends in all, which is an upper bound on that.
+            late_s = jobs.groupby("rule")["work_s"].transform("min").clip(upper=1.5).sum()
+            overhead = 100 * (cost.cpu_s - jobs["work_s"].sum() + late_s) / cost.cpu_s
+            row(name, cores, cost.wall_s, cost.cpu_s, overhead, jobs["peak_mb"].max())
+            walls.append(cost.wall_s)
+        print(f"\nTwo cores take {walls[2] / walls[1]:.2f} of the time of one.")
+
+        one, two = (Path(scratch, f"physionet{cores}", "results", "physionet") for cores in "12")
+        names = [
+            str(path.relative_to(one))
+            for path in one.rglob("*")
+            if path.suffix in (".tsv", ".png", ".pdf", ".html")
+        ]
+        same, different, absent = filecmp.cmpfiles(one, two, names, shallow=False)
+        print(
+            f"{len(same)} of their {len(names)} tables, figures and pages are byte-identical.",
+            *different,
+            *absent,
+        )
+
+        heading("Rule", "Jobs", "Work, s", "Longest job, s", "Peak, MB")
+        for rule, each in jobs.groupby("rule"):
+            row(rule, len(each), each["work_s"].sum(), each["work_s"].max(), each["peak_mb"].max())
