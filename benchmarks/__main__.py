@@ -24,7 +24,8 @@ def main() -> None:
     cpus = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpus.read_text()) if cpus.exists() else None
     print(
-        f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+        f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, Python"
+        f" {platform.python_version()}"
     )
     mirror = arguments.mirror if "://" in arguments.mirror else str(Path(arguments.mirror).resolve())
     for part in arguments.parts or PARTS:

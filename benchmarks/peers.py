@@ -96,7 +96,8 @@ def compare_record(path: Path) -> None:
         cpu_seconds(lambda: neurokit_four(rr_ms), 2),
         cpu_seconds(lambda: our_four(rr_ms)),
     )
-    # NeuroKit2's DFA drops the boxes that a line fits exactly, which a quantised series has.
+    # NeuroKit2's DFA drops the boxes that a line fits exactly, which a quantised series has; on
+    # unquantised series the tests find the two equal.
     exact, near = [name for name in theirs if name != "dfa_alpha1"], ["dfa_alpha1"]
     difference = max(
         agreement(np.array([ours[n] for n in names]), np.array([theirs[n] for n in names]), tolerance)

@@ -45,11 +45,13 @@ def heading(*names: str) -> None:
 
 def row(*cells: Any) -> None:
     shown = [
-        f"{cell:,.0f}"
-        if isinstance(cell, float) and cell >= 100
-        else f"{cell:.3g}"
-        if isinstance(cell, float)
-        else str(cell)
+        (
+            f"{cell:,.0f}"
+            if isinstance(cell, float) and cell >= 100
+            else f"{cell:.3g}"
+            if isinstance(cell, float)
+            else str(cell)
+        )
         for cell in cells
     ]
     print("| " + " | ".join(shown) + " |", flush=True)

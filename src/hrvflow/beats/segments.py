@@ -40,8 +40,13 @@ class SegmentRules:
             last_s = whole.end_s - length_s
             first_s = min(whole.start_s + 60 * self.window_after_minutes, last_s)
             starts_s = np.arange(first_s, last_s + 1e-6, WINDOW_STEP_S).tolist()
-            windows = (whole.between(start_s, start_s + length_s) for start_s in starts_s)
-            best = max(windows, key=lambda window: min(window.covered_s, NEARLY_WHOLE * length_s))
+            most_s = -1.0
+            for start_s in starts_s:
+                window = whole.between(start_s, start_s + length_s)
+                if window.covered_s > most_s:
+                    best, most_s = window, window.covered_s
+                if most_s >= NEARLY_WHOLE * length_s:
+                    break
         reason = f"kept intervals cover no {self.window_minutes:g}-minute window to {self.min_coverage:.0%}"
         require(self._is_usable(best), reason)
         return best

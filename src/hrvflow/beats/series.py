@@ -28,10 +28,15 @@ class Stretch:
 
     @property
     def covered_s(self) -> float:
-        return float(np.minimum(self.rr_ms / 1000, self.time_s - self.start_s).sum())
+        if not self.rr_ms.size:
+            return 0.0
+        early_s = max(
+            0.0, self.start_s - (self.time_s[0] - self.rr_ms[0] / 1000)
+        )  # the first may open before the start
+        return float(self.rr_ms.sum() / 1000 - early_s)
 
     def between(self, start_s: float, end_s: float) -> "Stretch":
-        part = slice(*np.searchsorted(self.time_s, (start_s, end_s), side="right"))
+        part = slice(self.time_s.searchsorted(start_s, "right"), self.time_s.searchsorted(end_s, "right"))
         return Stretch(self.time_s[part], self.rr_ms[part], self.follows[part], start_s, end_s, self.clock_s)
 
     def where(self, chosen: BoolArray) -> "Stretch":

@@ -51,7 +51,8 @@ def print_features(arguments: Namespace) -> None:
             warn(f"{file}: a study would exclude it: {excluded}")
         for reason in dict.fromkeys(features.reasons.values()):
             warn(
-                f"{file}: {reason}: {' '.join(name for name, each in features.reasons.items() if each == reason)}",
+                f"{file}: {reason}:"
+                f" {' '.join(name for name, each in features.reasons.items() if each == reason)}",
                 "Missing",
             )
     if printed < len(arguments.files):

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from itertools import pairwise
 from pathlib import Path
 from typing import NoReturn
 
@@ -16,7 +17,7 @@ def run(arguments: list[str]) -> NoReturn:
     arguments = [_shipped(argument) for argument in arguments]
     configs = [
         after
-        for before, after in zip(arguments, arguments[1:], strict=False)
+        for before, after in pairwise(arguments)
         if before.startswith("--configfile") and "=" not in before
     ]
     if absent := [name for name in configs if not Path(name).is_file()]:
@@ -36,7 +37,7 @@ def run(arguments: list[str]) -> NoReturn:
 
 
 def _shipped(argument: str) -> str:
-    """The shipped configs and profiles go by the same names as in a checkout, unless the folder has its own."""
+    """Shipped configs and profiles go by their names in a checkout, unless the folder has its own."""
     option, equals, name = argument.rpartition("=")
     if name.startswith(SHIPPED) and not Path(name).exists() and (ROOT / name).exists():
         return f"{option}{equals}{ROOT / name}"

@@ -110,7 +110,7 @@ def _count_all(ranks: np.ndarray, reach: np.ndarray) -> IntArray:
                     for word in range(WORDS):
                         still = close[word] & (below[k, high, word] ^ below[k, low, word])
                         close[word] = still
-                        found += _bit_count(still)
+                        found += _bit_count(still)  # type: ignore[call-arg]
                     if not found:
                         break
                     pairs[k, radius] += found

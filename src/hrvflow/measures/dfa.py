@@ -1,4 +1,4 @@
-"""Detrended fluctuation analysis of the whole series (Peng et al. 1995; Arzeno et al. 2007, section II B 3)."""
+"""Detrended fluctuation analysis (Peng et al. 1995; Arzeno et al. 2007, section II B 3)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

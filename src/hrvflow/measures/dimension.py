@@ -78,7 +78,7 @@ def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
 
 
 def correlation_radii(rr_ms: FloatArray, settings: Settings) -> tuple[float, float, FloatArray]:
-    """The ends of the scaling range, and the radii to count at. The floor keeps d free of the sampling rate."""
+    """The scaling range's ends, and the radii to count at. A floor keeps d free of the sampling rate."""
     step_ms, (least, most) = quantum(rr_ms), settings.scaling_range_sd
     low_ms = max(least * float(rr_ms.std()), settings.min_radius_ms, 1.5 * step_ms)
     high_ms = low_ms * most / least

@@ -1,4 +1,4 @@
-"""The Poincaré plot's axes (Brennan, Palaniswami and Kamen 2001) and the triangular index (Task Force 1996)."""
+"""The Poincaré plot's axes (Brennan et al. 2001) and the triangular index (Task Force 1996)."""
 
 from dataclasses import dataclass
 

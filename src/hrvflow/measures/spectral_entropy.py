@@ -1,4 +1,4 @@
-"""Entropies of the autoregressive spectrum (Wessel et al. 2000), and the spectra that renormalisation needs."""
+"""Entropies of the autoregressive spectrum (Wessel et al. 2000), and the spectra for renormalisation."""
 
 from dataclasses import dataclass
 

@@ -74,7 +74,7 @@ def level_words(stretch: Stretch, a: float, length: int) -> IntArray:
 
 
 def difference_words(stretch: Stretch, length: int) -> IntArray:
-    """Overlapping words by equation 2, whose "variance" must be the standard deviation to have the unit ms."""
+    """Overlapping words by equation 2, whose "variance" must be the SD to have the unit ms."""
     differences_ms = stretch.differences_ms()
     require(differences_ms.size >= FEWEST_WORDS, f"too short: needs {FEWEST_WORDS} unbroken words")
     return _symbols(np.diff(stretch.runs(length + 1)), 0.0, 1.5 * differences_ms.std(ddof=1))

@@ -88,6 +88,6 @@ def basic_measures(stretch: Stretch, bin_ms: float) -> Values:
 
 
 def sdann(stretch: Stretch, minutes: int, rules: SegmentRules) -> float:
-    means_ms = [segment.rr_ms.mean() for segment in rules.split(stretch, minutes)]
+    means_ms = [segment.rr_ms.sum() / segment.rr_ms.size for segment in rules.split(stretch, minutes)]
     require(len(means_ms) >= 2, f"too short: needs two {minutes}-minute segments")
     return float(np.std(means_ms, ddof=1))

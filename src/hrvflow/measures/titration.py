@@ -50,8 +50,8 @@ def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
         limits = noise_limits(segment.rr_ms, test, settings.draws, rng)
         linear = Unsupported("no segment tested nonlinear")
         return {
-            "noise_limit": np.mean(limits**2) / 100 if limits.any() else linear,
-            "noise_limit_sd": np.mean(limits) if limits.any() else linear,
+            "noise_limit": float(np.mean(limits**2)) / 100 if limits.any() else linear,
+            "noise_limit_sd": float(np.mean(limits)) if limits.any() else linear,
             "detection_rate": 100.0 * limits.any(),
         }
 
@@ -61,7 +61,7 @@ def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
 
 
 def noise_limits(values: FloatArray, test: VolterraTest, draws: int, rng: np.random.Generator) -> FloatArray:
-    """For each draw of white noise, the SD ratio in per cent at which the test fails; 0 for a linear series."""
+    """For each draw of noise, the SD ratio in per cent at which the test fails; 0 for a linear series."""
     if not test.is_nonlinear(values):
         return np.zeros(draws)
     one_percent = rng.standard_normal((draws, values.size)) * values.std() / 100

@@ -37,7 +37,7 @@ DASHES = ("-", "--", "-.", ":")
 
 
 def assign_colours(analyses: Iterable[Iterable[str]]) -> dict[str, str]:
-    """One colour for each group of the study. Where an analysis's new groups outnumber the colours left, all are grey."""
+    """One colour for each group. If an analysis's new groups outnumber the colours left, all are grey."""
     colours: dict[str, str] = {}
     for groups in analyses:
         new = [name for name in groups if name not in colours]

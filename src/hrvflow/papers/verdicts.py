@@ -50,14 +50,17 @@ def absent(
     """For a claim of no effect, which a wide interval around no effect does not prove."""
     nothing = sum(margin) / 2
     inside = margin[0] < estimate.low and estimate.high < margin[1]
-    rule = f"Supported if the interval lies within {margin[0]:g} to {margin[1]:g}; else not supported if it excludes {nothing:g}."
+    rule = (
+        f"Supported if the interval lies within {margin[0]:g} to {margin[1]:g}; else not supported if it"
+        f" excludes {nothing:g}."
+    )
     return Finding(
         statistic, estimate, n, rule, _verdict(inside, not estimate.low <= nothing <= estimate.high), detail
     )
 
 
 def area_of(sample: Sample, feature: str) -> tuple[str, Estimate, int, str]:
-    """The statistic's name, the AUC of the last group being higher than the first, n, and both groups' values."""
+    """The statistic's name, the AUC of the last group being the higher, n, and both groups' values."""
     controls, cases = pair(sample, feature, FEWEST)
     first, last = sample.groups[0], sample.groups[-1]
     detail = "; ".join(

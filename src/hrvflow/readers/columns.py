@@ -18,6 +18,10 @@ _DATA_ROW = re.compile(r"[\s,;|]*([A-Za-z][\s,;|]+)?[+-]?[.,]?\d")
 _COMMA_NUMBER = re.compile(r"[+-]?\d+(,\d+(e[+-]?\d+)?)?", re.I)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _WORDS = re.compile(r"[^\W\d]{3}.* .*[^\W\d]{2}")
+_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
+_NO_NUMBER = re.compile(r"(?i)[+-]?(nan|inf|infinity|n/?a|null)\b")
+_NAMES = re.compile(r"(?i)(?<![a-z])(r-?r|rri|nn|ibi|intervals?|time|timestamp)(?![a-z])")
+MISSING = ("", "nan", "na", "n/a", "null")
 LONGEST_PREAMBLE, LONGEST_LINE = 200, 2000
 
 
@@ -34,11 +38,12 @@ class Columns:
     def find(self, pattern: str) -> list[int]:
         return [index for index, name in enumerate(self.header) if re.search(pattern, name)]
 
-    def filled(self, column: int) -> "Columns":
-        """Without the rows that leave the column empty."""
-        rows = [row for row, cell in enumerate(self.cells[column]) if cell]
-        cells = [[each[row] for row in rows] for each in self.cells]
-        return Columns(self.path, self.header, cells, [self.lines[row] for row in rows])
+    def filled(self, column: int, timed: bool = False) -> "Columns":
+        """Without an empty first row, as differences have. With times to show the gaps, any may be."""
+        cells = enumerate(self.cells[column])
+        rows = [row for row, cell in cells if (row and not timed) or cell.lower() not in MISSING]
+        kept = [[each[row] for row in rows] for each in self.cells]
+        return Columns(self.path, self.header, kept, [self.lines[row] for row in rows])
 
     def numbers(self, column: int) -> FloatArray:
         cells = self.cells[column]
@@ -80,16 +85,31 @@ def _lines(path: Path) -> tuple[list[str], list[str], list[int]]:
             raise RecordError(f"{path}, line {number}: is too long; put one interval on each line")
         line = whole.replace('="', '"').strip(" ")
         bare = line.replace('"', "").strip()
-        if not bare.strip(" \t,;|") or bare.startswith(_COMMENT):
+        is_error = bool(_SPREADSHEET_ERROR.search(bare))
+        if not bare.strip(" \t,;|") or (bare.startswith(_COMMENT) and not is_error):
             continue
-        if rows or (_DATA_ROW.match(bare) and not _WORDS.search(bare.split("#")[0])):
-            rows.append(line.split("#")[0].rstrip(" "))
+        if rows or is_error or _is_data(bare.split("#")[0], preamble):
+            rows.append(line if is_error else line.split("#")[0].rstrip(" "))
             numbers.append(number)
         elif len(preamble) < LONGEST_PREAMBLE:
             preamble.append(line)
-    if not rows and (len(preamble) > 1 or (preamble and not re.search(r"(?i)\b(rr|nn|ibi)", preamble[0]))):
+    if not rows and (len(preamble) > 1 or (preamble and not _NAMES.search(preamble[0]))):
         raise RecordError(f"{path}: holds text but no column of RR intervals or beat times")
     return preamble, rows, numbers
+
+
+def _is_data(line: str, preamble: list[str]) -> bool:
+    """Whether the data start here. A spoilt first row must count as data, or it would be dropped unseen."""
+    if _NO_NUMBER.match(line) or (_DATA_ROW.match(line) and not _WORDS.search(line)):
+        return True
+    under_header = (
+        bool(preamble) and bool(_NAMES.match(preamble[-1].lstrip('"'))) and not re.search(r"\d", preamble[-1])
+    )
+    has_number = bool(re.search(r"(^|[\s,;|])\d+([.,]\d+)?($|[\s,;|])", line))
+    cells = re.split(r"[\t;|]|,(?!\d+$)", line)
+    return (under_header and has_number and ":" not in line) or (
+        len(cells) > 1 and all(re.search(r"\d[.,]\d", cell) for cell in cells)
+    )
 
 
 def _separator(title: str, rows: list[str]) -> str:

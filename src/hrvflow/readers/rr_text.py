@@ -45,7 +45,7 @@ def read(path: Path, options: ReadOptions) -> Intervals:
     roles = _roles(table, options)
     if roles.interval is None:
         return _from_times(table, roles, options)
-    table = table.filled(roles.interval)
+    table = table.filled(roles.interval, timed=roles.time is not None)
     name = table.header[roles.interval] if table.header else ""
     rr_ms = units.to_ms(path, table.numbers(roles.interval), name, options.unit)
     intervals = Intervals.from_lengths(rr_ms)
@@ -62,7 +62,8 @@ def _roles(table: Columns, options: ReadOptions) -> _Roles:
     wordy = [
         index for index, cells in enumerate(table.cells) if not any(re.search(r"\d", c) for c in cells[:50])
     ]
-    labels = [index for index in table.find(_LABEL) if index not in table.find(_INTERVAL)] or wordy
+    labels = [index for index in table.find(_LABEL) if index not in table.find(_INTERVAL)]
+    labels = labels or [index for index in wordy if {"N", "n", "normal", "Normal"} & set(table.cells[index])]
     label = labels[0] if labels else None
     rates, named = table.find(_RATE), [index for index in table.find(_INTERVAL) if index not in wordy]
     named = [index for index in named if index not in rates or "bpm" not in table.header[index]]
@@ -97,7 +98,9 @@ def _counts_rows(table: Columns, column: int) -> bool:
 
 
 def _rises(table: Columns, column: int) -> bool:
-    table = table.filled(column)
+    table = table.filled(column, timed=True)
+    if not table.lines:
+        return False
     if ":" in table.cells[column][0]:
         return True
     try:
@@ -113,7 +116,6 @@ def _holds_times(table: Columns, column: int, options: ReadOptions) -> bool:
     if ":" in table.cells[column][0]:
         return True
     if not _rises(table, column):
-        table.filled(column).numbers(column)
         return False
     values = table.filled(column).numbers(column)
     as_times = units.plausible_unit(float(np.median(np.diff(values))))

@@ -49,7 +49,8 @@ def read_sheet(path: Path, options: SheetOptions) -> list[Row]:
     if len(encodings) > 1:
         example = next((str(v) for row in rows for v in row.values() if not str(v).isascii()), "")
         warn(
-            f"{path} is not Unicode and was read as {encoding} ('{example}'). If that is wrong, set `encoding`."
+            f"{path} is not Unicode and was read as {encoding} ('{example}'). If that is wrong, set"
+            " `encoding`."
         )
     raise_all(str(path), problems)
     for column, lookalikes in LOOKALIKES.items():
@@ -90,7 +91,7 @@ def _parse(path: Path, grid: Grid, options: SheetOptions) -> tuple[list[Row], li
                     row[name] = parsers[name](cell)
                 except ValueError as error:
                     refused.add(name)
-                    problems.append(f"row {number}: {name} '{as_text(cell)[:80]}' {error}")
+                    problems.append(f"row {number}: {name} '{' '.join(as_text(cell)[:80].split())}' {error}")
         if options.local_files and "path" in grid.header and "path" not in {*row, *refused}:
             problems.append(f"row {number}: path is empty")
         for problem in schema_problems("sheet", row):

@@ -89,7 +89,7 @@ def _worksheets(path: Path, data: bytes) -> list[list[list[Cell]]]:
 def _cells(values: Any, formulas: Any) -> list[list[Cell]]:
     values.reset_dimensions()  # some writers store a wrong size, which would hide rows
     formulas.reset_dimensions()
-    rows = []
+    rows: list[list[Cell]] = []
     for row, sources in zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
         for cell, source in zip(row, sources, strict=True):
             if cell.value is None and source is not None and cell.data_type != "str":

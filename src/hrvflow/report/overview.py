@@ -164,7 +164,8 @@ def cleaning_effects(table: pd.DataFrame) -> Output:
             ylim=(len(features) - 0.5, -0.5),
         )
         axes.set_title(
-            f"{drawing.words(group, most['n_group'])} against {drawing.words(made['reference'].iloc[0], most['n_reference'])}",
+            f"{drawing.words(group, most['n_group'])} against"
+            f" {drawing.words(made['reference'].iloc[0], most['n_reference'])}",
             wrap=True,
         )
     panels[0, 0].set_yticks(range(len(features)), features)

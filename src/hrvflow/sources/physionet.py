@@ -56,7 +56,7 @@ class Database:
                         print(f"  {self.prefix}: {done} of {len(needed)} files", file=sys.stderr, flush=True)
             finally:
                 pool.shutdown(cancel_futures=True)
-        return [file for name in names if (file := files[name])]
+        return [cached for name in names if (cached := files[name])]
 
     @contextmanager
     def borrow(self, names: Sequence[str], keep: bool) -> Iterator[list[CachedFile]]:

@@ -36,7 +36,7 @@ def cox_table(
     sample: Sample, features: Sequence[str], candidates: Sequence[str], collinear_above: float
 ) -> pd.DataFrame:
     """A model for each feature alone, then one over the candidates with p < 0.05."""
-    rows = [
+    rows: list[Row] = [
         {"model": "univariate", "feature": f} | attempt(lambda f: fit(sample, [f])[0], f) for f in features
     ]
     q = q_values(pd.Series([row.get("p") for row in rows], dtype=float))

@@ -1,4 +1,4 @@
-"""The search for the best subset of features (Wessel et al. 2000, section 3.2), and honest estimates of it."""
+"""The search for the best subset of features (Wessel et al. 2000, section 3.2), and fair tests of it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import pandas as pd
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import LeaveOneOut, RepeatedStratifiedKFold, cross_val_predict
 
-from hrvflow.base.arrays import BoolArray, FloatArray, generator
+from hrvflow.base.arrays import BoolArray, FloatArray, IntArray, generator
 from hrvflow.base.errors import Unsupported, require
 from hrvflow.stats.leave_one_out import UNFIT, all_subsets, count_recognised
 from hrvflow.stats.subjects import Sample
@@ -46,62 +46,58 @@ def not_searched(reason: Unsupported) -> Tables:
 def search_subsets(
     sample: Sample, candidates: Sequence[str], settings: Mapping[str, Any], seed: int
 ) -> Tables:
-    """Tell the sample's second group from its first, with the amplitude-adjusted entropies allowed and barred."""
+    """Tell the sample's second group from its first, with AE_AR allowed and with it barred."""
     rows, features, note = _usable(sample, candidates, settings["subset_size"])
     values, is_case = rows[features].to_numpy(), (rows["group"] == sample.groups[1]).to_numpy()
     subsets = all_subsets(len(features), settings["subset_size"])
-    has_ae = np.array([name.startswith("ae_ar") for name in features])[subsets].any(axis=1)
+    has_ae = np.asarray(np.array([name.startswith("ae_ar") for name in features])[subsets].any(axis=1))
     counts = count_recognised(values, is_case, subsets)
     fitted = counts[:, 0] != UNFIT
     require(fitted.any(), "the features of every subset are collinear")
-    allowed = {WITH: np.ones(len(subsets), bool), WITHOUT: ~has_ae}
-    allowed = {name: mask for name, mask in allowed.items() if (mask & fitted).any()}
-
-    order = np.argsort(-counts.sum(axis=1), kind="stable")[: min(fitted.sum(), MOST_LISTED)]
-    rates = {
-        "recognition_rate": 100 * counts.sum(axis=1) / is_case.size,
-        "balanced_accuracy": 50 * (counts / np.bincount(is_case)).sum(axis=1),
+    allowed = {
+        name: mask for name, mask in ((WITH, has_ae | True), (WITHOUT, ~has_ae)) if (mask & fitted).any()
     }
-    names = [" ".join(features[at] for at in subset) for subset in subsets[order].tolist()]
-    ranking = pd.DataFrame(
-        {"rank": np.arange(order.size) + 1, "features": names, "has_ae_ar": has_ae[order].astype(int)}
-    )
+
+    def ranked(chosen: IntArray) -> pd.DataFrame:
+        names = [" ".join(features[at] for at in subset) for subset in subsets[chosen].tolist()]
+        columns = (
+            np.arange(chosen.size) + 1,
+            names,
+            has_ae[chosen].astype(int),
+            *_rates(counts[chosen], is_case),
+        )
+        return pd.DataFrame(dict(zip(RANKING_COLUMNS, columns, strict=True)))
 
     nested = nested_scores(values, is_case, subsets, allowed, settings["folds"], settings["repeats"], seed)
-    rng = generator(seed, "subset permutations")
-    shuffled = (
-        count_recognised(values, rng.permutation(is_case), subsets) for _ in range(settings["permutations"])
-    )
-    by_chance = np.array([[each[_best(each, mask)].sum() for mask in allowed.values()] for each in shuffled])
-    summary: list[Row] = []
+    by_chance = _best_by_chance(values, is_case, subsets, allowed, settings["permutations"], seed)
+    summary: dict[str, Row] = {
+        WITH: {},
+        WITHOUT: {
+            "search": WITHOUT,
+            "status": "not computed",
+            "reason": "no subset without AE_AR can be fitted",
+        },
+    }
     scores = []
-    for (name, mask), chance in zip(allowed.items(), by_chance.T, strict=True):
-        best = _best(counts, mask)
-        recognised = ((nested[name] > 0) == is_case).mean(axis=0)
-        summary.append(
-            {
-                "search": name,
-                "features": " ".join(features[at] for at in subsets[best]),
-                "n_reference": int((~is_case).sum()),
-                "n_group": int(is_case.sum()),
-                "subsets": int(mask.sum()),
-                "singular_subsets": int((mask & ~fitted).sum()),
-                **{rate: each[best] for rate, each in rates.items()},
-                "majority_rate": 100 * max(is_case.mean(), 1 - is_case.mean()),
-                "nested_rate": 100 * recognised.mean(),
-                "nested_balanced_accuracy": 50 * (recognised[is_case].mean() + recognised[~is_case].mean()),
-                "permutation_p": (1 + (chance >= counts[best].sum()).sum()) / (1 + chance.size),
-                "status": "ok",
-                "reason": note,
-            }
-        )
-        left_out = cross_val_predict(
-            LinearDiscriminantAnalysis(),
-            values[:, subsets[best]],
-            is_case,
-            cv=LeaveOneOut(),
-            method="decision_function",
-        )
+    for name, mask in allowed.items():
+        best, recognised = _best(counts, mask), ((nested[name] > 0) == is_case).mean(axis=0)
+        nested_rate, nested_balanced = _rates(np.bincount(is_case, recognised), is_case)
+        summary[name] = ranked(np.array([best])).iloc[0].to_dict() | {
+            "search": name,
+            "n_reference": int((~is_case).sum()),
+            "n_group": int(is_case.sum()),
+            "subsets": int(mask.sum()),
+            "singular_subsets": int((mask & ~fitted).sum()),
+            "majority_rate": 100 * max(is_case.mean(), 1 - is_case.mean()),
+            "nested_rate": nested_rate,
+            "nested_balanced_accuracy": nested_balanced,
+            "permutation_p": (1 + (by_chance[name] >= counts[best].sum()).sum())
+            / (1 + settings["permutations"]),
+            "status": "ok",
+            "reason": note,
+        }
+        model, chosen = LinearDiscriminantAnalysis(), values[:, subsets[best]]
+        left_out = cross_val_predict(model, chosen, is_case, cv=LeaveOneOut(), method="decision_function")
         columns = (
             name,
             rows.index,
@@ -111,12 +107,28 @@ def search_subsets(
             recognised,
         )
         scores.append(pd.DataFrame(dict(zip(SCORE_COLUMNS, columns, strict=True))))
-    if WITHOUT not in allowed:
-        summary.append(
-            {"search": WITHOUT, "status": "not computed", "reason": "no subset without AE_AR can be fitted"}
-        )
-    ranking = ranking.assign(**{rate: each[order] for rate, each in rates.items()})
-    return Tables(ranking, tabulate(summary, SUMMARY_COLUMNS), pd.concat(scores))
+    order = np.argsort(-counts.sum(axis=1), kind="stable")[: min(fitted.sum(), MOST_LISTED)]
+    return Tables(ranked(order), tabulate(list(summary.values()), SUMMARY_COLUMNS), pd.concat(scores))
+
+
+def _rates(counts: np.ndarray, is_case: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """The recognition rate and the balanced accuracy, from the numbers of controls and cases recognised."""
+    return 100 * counts.sum(axis=-1) / is_case.size, 50 * (counts / np.bincount(is_case)).sum(axis=-1)
+
+
+def _best_by_chance(
+    values: FloatArray,
+    is_case: BoolArray,
+    subsets: np.ndarray,
+    allowed: Mapping[str, BoolArray],
+    permutations: int,
+    seed: int,
+) -> dict[str, IntArray]:
+    """How many subjects the best subset recognises when the whole search is repeated on shuffled labels."""
+    rng = generator(seed, "subset permutations")
+    shuffled = (count_recognised(values, rng.permutation(is_case), subsets) for _ in range(permutations))
+    best = np.array([[counts[_best(counts, mask)].sum() for mask in allowed.values()] for counts in shuffled])
+    return dict(zip(allowed, best.T, strict=True))
 
 
 def nested_scores(

@@ -92,7 +92,7 @@ def hedges_g(reference: FloatArray, group: FloatArray) -> Estimate:
 def adjusted_difference(
     sample: Sample, feature: str, covariates: Sequence[str]
 ) -> tuple[Estimate, float, int]:
-    """The last group's difference from the first at equal covariates, its p, and n. Least squares with HC3 errors."""
+    """The last group minus the first at equal covariates, its p, and n. Least squares with HC3 errors."""
     from statsmodels.regression.linear_model import OLS
 
     rows = sample.complete([feature, *covariates], fewest=len(covariates) + 4)

@@ -61,7 +61,7 @@ def explained_share(*groups: FloatArray) -> float:
 
 
 def explained_share_interval(groups: Sequence[FloatArray]) -> Estimate:
-    """ω², with the interval from the noncentral F distribution. Unlike η², it is near 0 if groups are alike."""
+    """ω², with the noncentral F distribution's interval. Unlike η², it is near 0 if groups are alike."""
     n = sum(each.size for each in groups)
     between, within = len(groups) - 1, n - len(groups)
     require(any(np.ptp(each) > 0 for each in groups), "the values do not vary within groups")

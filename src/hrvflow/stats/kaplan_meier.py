@@ -79,7 +79,7 @@ def _split(sample: Sample, feature: str, permutations: int, seed: int) -> Row:
 
 
 def above_best_cut(ascending: FloatArray, orders: np.ndarray, died: BoolArray) -> BoolArray:
-    """The split of `roc.analyse` for many permutations. Row p gives ascending[k] to the subject orders[p, k]."""
+    """The split of `roc.analyse` for many permutations. Row p gives ascending[k] to subject orders[p, k]."""
     deaths = died[orders]
     gain = np.cumsum(~deaths, axis=1) / (~died).sum() - np.cumsum(deaths, axis=1) / died.sum()
     cuts = np.flatnonzero(np.diff(ascending) > 0)

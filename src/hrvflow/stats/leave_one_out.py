@@ -79,8 +79,9 @@ def _search(
             level += 1
         valid = level
         if level == size:
-            first = _recognised(leverage[size, :controls], along[size, :controls], -1.0, separation[size], n)
-            second = _recognised(leverage[size, controls:], along[size, controls:], 1.0, separation[size], n)
+            h, g, apart = leverage[size], along[size], float(separation[size])
+            first = _recognised(h[:controls], g[:controls], -1.0, apart, n)
+            second = _recognised(h[controls:], g[controls:], 1.0, apart, n)
             if first >= 0 and second >= 0:
                 recognised[index, 0], recognised[index, 1] = first, second
     return recognised

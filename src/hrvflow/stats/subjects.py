@@ -41,7 +41,7 @@ class Sample:
 
 
 def by_subject(records: pd.DataFrame, groups: Groups) -> Sample:
-    """`records` is indexed by key and has `subject`. Keys that it lacks were excluded, and are passed over."""
+    """`records` is indexed by key and has `subject`. Keys that it lacks were excluded from the study."""
     label = pd.Series(
         [name for name, keys in groups.items() for _ in keys], [k for keys in groups.values() for k in keys]
     )

@@ -1,4 +1,4 @@
-"""Gathering the batches into the study's tables of records: quality, subjects, features and missing values."""
+"""Gathering the batches into tables of records: quality, subjects, features and missing values."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

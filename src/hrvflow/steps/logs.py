@@ -40,7 +40,8 @@ def logged(log: str) -> Iterator[None]:
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     _append(
         path,
-        f"CPU: imports {imports_s:.2f} s, work {time.process_time() - imports_s:.2f} s. Peak memory: {peak_mb:.0f} MB.\n",
+        f"CPU: imports {imports_s:.2f} s, work {time.process_time() - imports_s:.2f} s. Peak memory:"
+        f" {peak_mb:.0f} MB.\n",
     )
 
 

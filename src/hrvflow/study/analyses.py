@@ -26,10 +26,13 @@ def resolve_analyses(records: Sequence[Record], config: Config) -> dict[str, Ana
 
 
 def analysis_problems(records: Sequence[Record], config: Config) -> Iterator[str]:
-    """Names in the config that no sheet has. `records` are all that are listed, before any sample is drawn."""
+    """Names in the config that no sheet has. `records` are all that are listed, before any sampling."""
     groups = list(dict.fromkeys(record.row["group"] for record in records))
     if "reference_group" in config and str(config["reference_group"]) not in groups:
-        yield f"reference_group: no record is in '{config['reference_group']}'; {suggestion(str(config['reference_group']), groups)}"
+        yield (
+            f"reference_group: no record is in '{config['reference_group']}';"
+            f" {suggestion(str(config['reference_group']), groups)}"
+        )
     columns = {"cohort", "event"} | {column for record in records for column in record.row}
     for name, analysis in config["analyses"].items():
         selections = [_selection(group) for group in analysis["groups"]]
@@ -38,7 +41,10 @@ def analysis_problems(records: Sequence[Record], config: Config) -> Iterator[str
         for _, where in selections:
             for column, values in where.items():
                 if column not in columns:
-                    yield f"analyses.{name}: no sheet has the column '{column}'; {suggestion(column, sorted(columns))}"
+                    yield (
+                        f"analyses.{name}: no sheet has the column '{column}';"
+                        f" {suggestion(column, sorted(columns))}"
+                    )
                     continue
                 known = (
                     ["0", "1"] if column == "event" else sorted({_text(record, column) for record in records})
@@ -109,8 +115,10 @@ def _defaults(records: Sequence[Record], reference: str) -> dict[str, Analysis]:
         "survival": analysis({"followed up": everyone_followed} if everyone_followed else {}),
         **dict.fromkeys(["kurths", "barczynski", "wessel_pilot"], contrast),
         "wessel_24h": analysis(patients) if len(patients) == 2 else contrast,
-        "arzeno": outcomes
-        if followed
-        else contrast | {"note": "There is no follow-up, so groups stand in for outcomes."},
+        "arzeno": (
+            outcomes
+            if followed
+            else contrast | {"note": "There is no follow-up, so groups stand in for outcomes."}
+        ),
         "mironyuk": analysis(groups),
     }

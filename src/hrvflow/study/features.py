@@ -28,7 +28,8 @@ def chosen_features(config: Config) -> dict[str, list[str]]:
     count = math.comb(len(chosen["subset_features"]), settings["subset_size"])
     if count > limits.SUBSETS:
         problems.append(
-            f"statistics: {count:,} subsets are over the limit of {limits.SUBSETS:,}; lower subset_size or shorten subset_features"
+            f"statistics: {count:,} subsets are over the limit of {limits.SUBSETS:,}; lower subset_size or"
+            " shorten subset_features"
         )
     raise_all("The config", problems)
     return chosen

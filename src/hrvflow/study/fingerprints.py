@@ -36,7 +36,7 @@ def fingerprint(script: str, task: Mapping[str, Any]) -> str:
 
 @cache
 def code_hash(script: str, module: str = "") -> str:
-    """Covers the script, `module` if it is loaded by name, all that they import, and the templates beside those."""
+    """Covers the script, a `module` that it loads by name, all that they import, and their templates."""
     files: set[Path] = set()
     pending = [SCRIPTS / f"{script}.py", *_files_of(module)]
     while pending:

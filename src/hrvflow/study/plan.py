@@ -86,7 +86,10 @@ class Study:
         if needs.analysis and len(self.analyses[needs.analysis]["groups"]) < needs.groups:
             if needs.analysis == "survival":
                 return "needs follow-up: the columns time and event in a sheet"
-            return f"needs a healthy `reference_group` and another group, or two groups under analyses.{needs.analysis}"
+            return (
+                "needs a healthy `reference_group` and another group, or two groups under"
+                f" analyses.{needs.analysis}"
+            )
         return ""
 
     def items(self, paper: str) -> list[Item]:
@@ -94,7 +97,7 @@ class Study:
 
 
 def load_study(given: Mapping[str, Any], config_files: Sequence[str | Path] = ()) -> Study:
-    """Check a config and its sheets. Settings that name neither a study nor cohorts apply to the default study."""
+    """Check a config and its sheets. Settings without a study or cohorts apply to the default study."""
     folders = [*(Path(file).parent for file in reversed(config_files)), Path(), Path("config")]
     source = f"The config {config_files[-1]}" if config_files else "The config"
     resolve(given, source)

@@ -41,7 +41,7 @@ class Record:
     @property
     def remote_path(self) -> str:
         """The record's place in its database, without a suffix."""
-        path: str = self.row.get("path", self.row["record"]).replace("\\", "/")
+        path = str(self.row.get("path", self.row["record"])).replace("\\", "/")
         return path.removesuffix(".hea").removesuffix(f".{self.annotator}")
 
     @property

@@ -20,7 +20,7 @@ class Run:
         self._started = time.time()
 
     def start(self) -> None:
-        """Unlike Snakemake's lock, the system releases this one when a run is killed, so it resumes unaided."""
+        """Unlike Snakemake's lock, this one is released when a run is killed, so it resumes unaided."""
         with writing(self._folder):
             self._folder.mkdir(parents=True, exist_ok=True)
             self._lock = FileLock(self._folder / ".lock", thread_local=False)

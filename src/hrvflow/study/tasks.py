@@ -38,19 +38,14 @@ def retrieve_patient_table(study: Study, cohort: str) -> Task:
 
 def retrieve_and_detect(study: Study, ecg: str) -> Task:
     if ecg == EXAMPLE:
-        given = study.config["example_ecg"]
-        key, path = f"{given['database']}/{given['record']}", str(given["record"])
-        task = _remote(study, given) | {"key": key, "header": f"{path}.hea", "lead": "auto"}
-        task["access"]["keep"] = True
-        return task
-    record = study.ecgs[ecg]
-    task = _remote(study, record.cohort) | {
-        "key": record.key,
-        "header": f"{record.remote_path}.hea",
-        "lead": record.cohort["lead"],
-    }
-    task["access"]["keep"] = record.cohort["keep_signals"]
-    return task
+        source = study.config["example_ecg"] | {"lead": "auto", "keep_signals": True}
+        key, path = f"{source['database']}/{source['record']}", source["record"]
+    else:
+        record = study.ecgs[ecg]
+        source, key, path = record.cohort, record.key, record.remote_path
+    task = _remote(study, source)
+    task["access"]["keep"] = source["keep_signals"]
+    return task | {"key": key, "header": f"{path}.hea", "lead": source["lead"]}
 
 
 def simulate_records(study: Study, batch: str) -> Task:
@@ -138,7 +133,9 @@ def search_subsets(study: Study) -> Task:
 
 def render_paper(study: Study, paper: str) -> Task:
     declared, config = study.papers[paper], study.config
-    used = [each.needs.analysis for each in (*declared.items, *declared.claims)]
+    used = [item.needs.analysis for item in declared.items] + [
+        claim.needs.analysis for claim in declared.claims
+    ]
     return {
         "paper": paper,
         "module": papers.module_of(paper),

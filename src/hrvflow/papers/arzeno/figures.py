@@ -194,31 +194,34 @@ ITEMS = (
         "figure_1",
         daily_rhythm,
         Needs("arzeno", 2, ("titration", "spectral")),
-        "Noise limit and LF/HF over the day: means over subjects of 3-hour means, with standard errors. The noise limit "
-        "is averaged over nonlinear segments only. It shows nonlinearity, not chaos, and depends on how ectopic beats are cleaned.",
-        "Non-survivors had the higher noise limit and the lower LF/HF, and survivors the stronger daily rhythm.",
+        "Noise limit and LF/HF over the day: means over subjects of 3-hour means, with standard errors. The"
+        " noise limit is averaged over nonlinear segments only. It shows nonlinearity, not chaos, and depends"
+        " on how ectopic beats are cleaned.",
+        "Non-survivors had the higher noise limit and the lower LF/HF, and survivors the stronger daily"
+        " rhythm.",
     ),
     Item(
         "figure_2",
         survival_curves,
         SURVIVAL,
-        "Kaplan-Meier curves with 95 % bands, split at each index's ROC critical value. Choosing that value on the same "
-        "data flatters the log-rank p; the corrected p repeats the choice in every permutation.",
+        "Kaplan-Meier curves with 95 % bands, split at each index's ROC critical value. Choosing that value"
+        " on the same data flatters the log-rank p; the corrected p repeats the choice in every permutation.",
         "Log-rank p = 0.0141 for daytime NL, 0.0168 for LF/HF and 0.0110 for DR.",
     ),
     Item(
         "table_1",
         roc_of_indices,
         Needs("arzeno", 2),
-        "ROC analysis of each index. Direction is where the second group lies; sensitivity and specificity are in per cent, at the critical value.",
+        "ROC analysis of each index. Direction is where the second group lies; sensitivity and specificity"
+        " are in per cent, at the critical value.",
         "The published AUC, for 22 non-survivors against 28 survivors, is in the table.",
     ),
     Item(
         "table_2",
         cox_of_indices,
         SURVIVAL,
-        "Cox proportional hazards, with Wald χ² and hazard ratios per SD. The multivariate model takes the indices with a "
-        "univariate p under 0.05, leaving out those that are collinear with stronger ones.",
+        "Cox proportional hazards, with Wald χ² and hazard ratios per SD. The multivariate model takes the"
+        " indices with a univariate p under 0.05, leaving out those that are collinear with stronger ones.",
         "The published χ² and p are in the table. For 24-hour NL they disagree: χ² = 5.71 gives p = 0.0169.",
     ),
 )

@@ -191,9 +191,9 @@ ITEMS = (
             f"figure_{at + 1}",
             partial(time_domain, at),
             EXAMPLES,
-            f"Subject {at + 1}: histograms of RR intervals, of their differences and of 3-beat means, and occupation of the "
-            "delay map. Each subject is the record of median SDNN in its group; figures 1 to 4 share their scales, "
-            "and the histograms leave off the outermost 0.05 %.",
+            f"Subject {at + 1}: histograms of RR intervals, of their differences and of 3-beat means, and"
+            " occupation of the delay map. Each subject is the record of median SDNN in its group; figures 1"
+            " to 4 share their scales, and the histograms leave off the outermost 0.05 %.",
         )
         for at in range(4)
     ),
@@ -202,8 +202,8 @@ ITEMS = (
             f"figure_{at + 5}",
             partial(flow_map, at),
             EXAMPLES,
-            f"Subject {at + 1}: net information flow in each cell of the delay map. Grey cells are never visited. "
-            "Figures 5 to 8 share one scale, which is logarithmic away from zero.",
+            f"Subject {at + 1}: net information flow in each cell of the delay map. Grey cells are never"
+            " visited. Figures 5 to 8 share one scale, which is logarithmic away from zero.",
             "Near zero over much of the map." if at < 2 else "Large over much of the map.",
         )
         for at in range(4)
@@ -213,7 +213,8 @@ ITEMS = (
             f"figure_{number}",
             partial(flow_histogram, at),
             EXAMPLES,
-            f"Subject {at + 1}: histogram of the net information flow over the cells. Figures 9 and 10 share their scales.",
+            f"Subject {at + 1}: histogram of the net information flow over the cells. Figures 9 and 10 share"
+            " their scales.",
         )
         for number, at in ((9, 1), (10, 3))
     ),
@@ -221,8 +222,9 @@ ITEMS = (
         "table_1",
         parameters,
         Needs("barczynski_examples", 2, ("time", "spectral", "information_flow")),
-        "Time and frequency parameters of the four subjects. Amplitudes are roots of autoregressive band power, in ms.",
-        "Subjects 1 to 4: mean RR 793, 863, 892, 888 ms; pNN50 16.7, 4.6, 5.3, 1.6 %; WAW 75.3, 60.4, 198.9, 48; "
-        "VLF 56.7, 24.6, 189.3, 42.2; LF 42.8, 23.1, 33.8, 18.4; HF 24.9, 21.3, 50.9, 13.7 ms.",
+        "Time and frequency parameters of the four subjects. Amplitudes are roots of autoregressive band"
+        " power, in ms.",
+        "Subjects 1 to 4: mean RR 793, 863, 892, 888 ms; pNN50 16.7, 4.6, 5.3, 1.6 %; WAW 75.3, 60.4, 198.9,"
+        " 48; VLF 56.7, 24.6, 189.3, 42.2; LF 42.8, 23.1, 33.8, 18.4; HF 24.9, 21.3, 50.9, 13.7 ms.",
     ),
 )

@@ -6,8 +6,8 @@ from hrvflow.papers.paper import Paper
 
 PAPER = Paper(
     "Kurths et al.: symbolic dynamics and renormalised entropy",
-    "Kurths J, Voss A, Saparin P, Witt A, Kleiner HJ, Wessel N. Quantitative analysis of heart rate variability. "
-    "Chaos 5, 88-94 (1995).",
+    "Kurths J, Voss A, Saparin P, Witt A, Kleiner HJ, Wessel N. Quantitative analysis of heart rate"
+    " variability. Chaos 5, 88-94 (1995).",
     ITEMS,
     CLAIMS,
 )

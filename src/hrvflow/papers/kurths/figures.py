@@ -178,7 +178,10 @@ def _window_note(evidence: Evidence) -> str:
     minutes = evidence.sample.values("window_minutes")
     if minutes.min() > 0.9 * minutes.max():
         return f"Each window is {minutes.max():.0f} minutes long."
-    return f"Caution: some records are shorter than the window, so windows run from {minutes.min():.0f} to {minutes.max():.0f} minutes."
+    return (
+        f"Caution: some records are shorter than the window, so windows run from {minutes.min():.0f} to"
+        f" {minutes.max():.0f} minutes."
+    )
 
 
 _PUBLISHED = (
@@ -193,14 +196,15 @@ ITEMS = (
         "figure_2",
         tachograms,
         Needs("kurths", 2, ("time", "spectral_entropy")),
-        "Tachograms of one healthy and two ill subjects, each the record of median SDNN in its group's fixed windows.",
+        "Tachograms of one healthy and two ill subjects, each the record of median SDNN in its group's fixed"
+        " windows.",
     ),
     Item(
         "figure_3",
         renormalisation,
         Needs("kurths", 2, ("spectral_entropy",)),
-        "Renormalisation. Top: the reference spectrum. Bottom: the spectrum of the patient of median ΔH, and the "
-        "reference after renormalisation to that patient's mean effective energy.",
+        "Renormalisation. Top: the reference spectrum. Bottom: the spectrum of the patient of median ΔH, and"
+        " the reference after renormalisation to that patient's mean effective energy.",
         "ΔH of every healthy subject lay between -0.75 and 0.",
     ),
     Item(
@@ -214,9 +218,9 @@ ITEMS = (
         "table_1",
         flagged,
         RULES,
-        "Subjects flagged by each technique. Time and frequency domain: any parameter outside the range of the other "
-        "healthy subjects. Rényi (0.25) under 3.6; over 44 forbidden words; ΔH outside (-0.75, 0]. Complexity: any of "
-        "those three. Combined: complexity or frequency domain.",
+        "Subjects flagged by each technique. Time and frequency domain: any parameter outside the range of"
+        " the other healthy subjects. Rényi (0.25) under 3.6; over 44 forbidden words; ΔH outside (-0.75, 0]."
+        " Complexity: any of those three. Combined: complexity or frequency domain.",
         _PUBLISHED,
     ),
 )

@@ -6,8 +6,8 @@ from hrvflow.papers.paper import Paper
 
 PAPER = Paper(
     "Mironyuk and Loskutov: correlation dimension",
-    "Mironyuk OY, Loskutov AY. Detection of cardiac pathologies using dimensional characteristics of RR intervals "
-    "in electrocardiograms (2006). doi:10.1134/S0006350906010179.",
+    "Mironyuk OY, Loskutov AY. Detection of cardiac pathologies using dimensional characteristics of RR"
+    " intervals in electrocardiograms (2006). doi:10.1134/S0006350906010179.",
     ITEMS,
     CLAIMS,
 )

@@ -1,4 +1,4 @@
-"""Mironyuk's claims. The paper compares diagnoses, so the healthy group takes part only in those about all series."""
+"""Mironyuk's claims. The healthy group takes part only in those about all series: it is no diagnosis."""
 
 from functools import partial
 

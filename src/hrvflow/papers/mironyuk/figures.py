@@ -1,5 +1,6 @@
 """Mironyuk's four figures and one table."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,7 @@ def ecg_to_series(evidence: Evidence) -> Output:
     top.plot(time_s, ecg_mv, color=drawing.INK, linewidth=0.7)
     top.set(ylabel="ECG (mV)", title=key)
     middle.vlines(peaks_s, 0, 1, color=drawing.INK)
-    for number, (start_s, stop_s) in enumerate(zip(peaks_s, peaks_s[1:], strict=False), 1):
+    for number, (start_s, stop_s) in enumerate(pairwise(peaks_s), 1):
         middle.annotate("", (start_s, 0.35), (stop_s, 0.35), arrowprops={"arrowstyle": "<->", "lw": 0.6})
         middle.text((start_s + stop_s) / 2, 0.5, f"RR({number})", ha="center")
     middle.set(ylabel="R peaks", yticks=[], ylim=(0, 1.1))
@@ -192,15 +193,18 @@ ITEMS = (
         "figure_4",
         against_embedding,
         Needs("mironyuk_curves", 1, ("dimension",)),
-        "Correlation dimension against embedding dimension: group means with standard errors. A record drops out where too few pairs remain to fit.",
+        "Correlation dimension against embedding dimension: group means with standard errors. A record drops"
+        " out where too few pairs remain to fit.",
         "Each curve nearly reached a plateau; heart failure lay highest and block lowest.",
     ),
     Item(
         "table_1",
         dimensions,
         GROUPS,
-        "Correlation dimension of each group at m = 3, 4 and 5. The scaling range has a floor in ms, so d also falls with the size of the variability.",
-        "Groups 1 to 8 at m = 4: 3.11, 2.60, 3.29, 3.45, 2.47, 3.08, 2.81, 2.98; at m = 5: 3.61, 2.78, 3.66, 3.89, 2.54, 3.78, 3.57, 3.75. "
-        "At m = 4 and 5: block 1.36 and 1.42, heart failure 3.70 and 4.44, flutter 3.19 and 3.51. At m = 3 these three repeat 2.51, an apparent misprint.",
+        "Correlation dimension of each group at m = 3, 4 and 5. The scaling range has a floor in ms, so d"
+        " also falls with the size of the variability.",
+        "Groups 1 to 8 at m = 4: 3.11, 2.60, 3.29, 3.45, 2.47, 3.08, 2.81, 2.98; at m = 5: 3.61, 2.78, 3.66,"
+        " 3.89, 2.54, 3.78, 3.57, 3.75. At m = 4 and 5: block 1.36 and 1.42, heart failure 3.70 and 4.44,"
+        " flutter 3.19 and 3.51. At m = 3 these three repeat 2.51, an apparent misprint.",
     ),
 )

@@ -6,7 +6,8 @@ from hrvflow.papers.wessel.figures import ITEMS
 
 PAPER = Paper(
     "Wessel et al.: renormalised and amplitude-adjusted entropy",
-    "Wessel N, Schumann A, Schirdewan A, Voss A, Kurths J. Entropy measures in heart rate variability data (2000).",
+    "Wessel N, Schumann A, Schirdewan A, Voss A, Kurths J. Entropy measures in heart rate variability data"
+    " (2000).",
     ITEMS,
     CLAIMS,
     statistics=("discriminant_summary", "discriminant_scores"),

@@ -49,7 +49,7 @@ def correlates_weakly(evidence: Evidence) -> Finding:
     values = evidence.sample.complete(["ae_ar", *standard], 2 * FEWEST)[["ae_ar", *standard]].to_numpy()
 
     def correlations(rows: FloatArray) -> FloatArray:
-        return np.asarray(np.abs(np.corrcoef(rows, rowvar=False)[0, 1:]))
+        return np.asarray(np.abs(np.atleast_2d(np.corrcoef(rows, rowvar=False))[0, 1:]))
 
     largest = evidence.resample(lambda rows: correlations(rows).max(initial=0), values)
     detail = f"largest with {standard[correlations(values).argmax()]}" if standard else ""

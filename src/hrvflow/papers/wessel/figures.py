@@ -96,8 +96,8 @@ def per_subject(feature: str, label: str, published: tuple[float, ...], evidence
     drawing.legend_below(figure, axes, 4)
     outside = (ill < limits[0]) | (ill > (limits[1] if len(limits) > 1 else np.inf))
     note = (
-        f"Here: {healthy.mean():.2f} ± {healthy.std(ddof=1):.2f} against {ill.mean():.2f} ± {ill.std(ddof=1):.2f}; "
-        f"{outside.sum()} of {ill.size} patients lie beyond the healthy limits."
+        f"Here: {healthy.mean():.2f} ± {healthy.std(ddof=1):.2f} against {ill.mean():.2f} ±"
+        f" {ill.std(ddof=1):.2f}; {outside.sum()} of {ill.size} patients lie beyond the healthy limits."
     )
     return Output(rows[["group", feature]].reset_index(), figure, note)
 
@@ -147,7 +147,8 @@ def subset_rocs(evidence: Evidence) -> Output:
         f"{drawing.words(second, cases.size)} against {drawing.words(first, controls.size)}", size="medium"
     )
     note = " ".join(
-        f"Best {name}: {summary.loc[search, 'features']} (permutation p = {summary.loc[search, 'permutation_p']:.3f})."
+        f"Best {name}: {summary.loc[search, 'features']} (permutation p ="
+        f" {summary.loc[search, 'permutation_p']:.3f})."
         for search, (name, _) in SEARCHES.items()
     )
     return Output(pd.concat(tables), figure, note)
@@ -165,7 +166,8 @@ ITEMS = (
         "figure_1",
         tachograms_and_spectra,
         PILOT,
-        "Tachograms and autoregressive spectra of a healthy subject and of a patient, each of median AE_AR in their group.",
+        "Tachograms and autoregressive spectra of a healthy subject and of a patient, each of median AE_AR in"
+        " their group.",
     ),
     Item(
         "figure_2",
@@ -178,7 +180,8 @@ ITEMS = (
         "figure_3",
         partial(per_subject, "ae_ar_window", "AE_AR", (3.34,)),
         PILOT,
-        "Amplitude-adjusted entropy AE_AR of each subject's fixed window. Its level depends on the number of bins, which the paper does not give.",
+        "Amplitude-adjusted entropy AE_AR of each subject's fixed window. Its level depends on the number of"
+        " bins, which the paper does not give.",
         "4.34 ± 0.49 against 2.85 ± 1.65; 11 of 18 patients lay below 3.34, the healthy minimum.",
     ),
     Item(
@@ -192,15 +195,17 @@ ITEMS = (
         "figure_5",
         subset_rocs,
         LONG_TERM,
-        "ROC curves of linear discriminant analysis on the best subset, with AE_AR allowed and barred. The left panel is the "
-        "paper's estimate, which flatters the winner; on the right, each subset is chosen without the subjects it is tested on.",
+        "ROC curves of linear discriminant analysis on the best subset, with AE_AR allowed and barred. The"
+        " left panel is the paper's estimate, which flatters the winner; on the right, each subset is chosen"
+        " without the subjects it is tested on.",
         "89 % recognised with AE_AR (mean NN, SDANN, and short- and long-term AE_AR) and 75 % without.",
     ),
     Item(
         "table_1",
         parameter_set,
         LONG_TERM,
-        "The parameter set, with each group's mean and SD. Names ending in 5min are means over 5-minute segments.",
+        "The parameter set, with each group's mean and SD. Names ending in 5min are means over 5-minute"
+        " segments.",
         "The paper lists the parameters without values.",
     ),
 )
