@@ -28,7 +28,7 @@ def family(name: str) -> LoadedFamily:
 
 
 def cpu_seconds(work: Callable[[], Result], runs: int = 3) -> tuple[float, Result]:
-    """The least CPU time of several runs, so that the first one's compiling does not count, and the result."""
+    """The least CPU time of several runs, so that compiling does not count, and the result."""
     times = []
     for _ in range(runs):
         start = time.process_time()

@@ -1,8 +1,9 @@
-"""From a raw ECG to intervals: chunk by chunk, in the best lead, with ectopic beats flagged by timing."""
+"""From a raw ECG to intervals: chunk by chunk, in the best lead, with suspect beats flagged."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -16,6 +17,7 @@ from hrvflow.readers.recording import NORMAL, UNCLASSIFIED, Ecg, Intervals
 CHUNK_S, MARGIN_S, EXCERPT_S = 300, 10, 10
 RATE_RANGE_HZ = (100, 20_000)
 BETTER_BY = 0.02  # the gain in quality for which the lead is changed
+MIN_LIKENESS = 0.7  # a beat less like the median one is noise, or ventricular
 PREMATURE_SHARE, RHYTHM_BEATS = 0.85, 11
 # Beats found in noise resemble each other by chance, but they do not stand out from what lies between them.
 MIN_KURTOSIS = 3.5
@@ -27,6 +29,12 @@ class Detection:
     excerpt: dict[str, FloatArray]  # a few seconds of the cleanest ECG, for figures
 
 
+class _Chunk(NamedTuple):
+    samples: IntArray
+    misshapen: BoolArray
+    lead: int
+
+
 def detect_intervals(path: Path, ecg: Ecg) -> Detection:
     if not RATE_RANGE_HZ[0] <= ecg.rate_hz <= RATE_RANGE_HZ[1]:
         raise RecordError(
@@ -35,7 +43,7 @@ def detect_intervals(path: Path, ecg: Ecg) -> Detection:
     edges = np.linspace(0, ecg.length, max(1, round(ecg.length / ecg.rate_hz / CHUNK_S)) + 1).astype(int)
     margin = int(MARGIN_S * ecg.rate_hz)
     upright: dict[int, bool] = {}
-    chunks: list[tuple[IntArray, int]] = []
+    chunks: list[_Chunk] = []
     excerpt, best_quality, lead = {}, 0.0, None
     for start, stop in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
         first = max(0, start - margin)
@@ -50,10 +58,12 @@ def detect_intervals(path: Path, ecg: Ecg) -> Detection:
         beats = found[lead]
         upright[lead] = beats.upright
         # Chunks overlap, and each takes up after the last beat of the one before, so none is lost or doubled.
-        after = max(start - margin // 2, chunks[-1][0][-1] + REFRACTORY_S * ecg.rate_hz) if chunks else -1
-        samples = first + beats.samples[(first + beats.samples > after) & (first + beats.samples < stop)]
-        if samples.size:
-            chunks.append((samples, lead))
+        after = (
+            max(start - margin // 2, chunks[-1].samples[-1] + REFRACTORY_S * ecg.rate_hz) if chunks else -1
+        )
+        own = (first + beats.samples > after) & (first + beats.samples < stop)
+        if own.any():
+            chunks.append(_Chunk(first + beats.samples[own], beats.likeness[own] < MIN_LIKENESS, lead))
         if beats.quality > best_quality:
             best_quality, excerpt = beats.quality, _excerpt(leads_mv[lead], beats.samples, ecg.rate_hz)
     if not chunks:
@@ -76,13 +86,15 @@ def premature(rr_ms: FloatArray) -> BoolArray:
     return short & (np.maximum.accumulate(np.where(sudden, run, -1)) == run)
 
 
-def _intervals(path: Path, ecg: Ecg, chunks: list[tuple[IntArray, int]]) -> Intervals:
-    samples = np.concatenate([each for each, _ in chunks])
+def _intervals(path: Path, ecg: Ecg, chunks: list[_Chunk]) -> Intervals:
+    samples = np.concatenate([chunk.samples for chunk in chunks])
     limits.check_beats(path, samples.size)
-    lead = np.concatenate([np.full(each.size, at) for each, at in chunks])
-    early = np.append(False, premature(np.diff(samples) * 1000 / ecg.rate_hz) if samples.size > 1 else [])
+    lead = np.concatenate([np.full(chunk.samples.size, chunk.lead) for chunk in chunks])
+    suspect = np.concatenate([chunk.misshapen for chunk in chunks])
+    if samples.size > 1:
+        suspect[1:] |= premature(np.diff(samples) * 1000 / ecg.rate_hz)
     intervals = Intervals.from_samples(
-        samples, ecg.rate_hz, np.where(early, UNCLASSIFIED, NORMAL), ecg.clock_s
+        samples, ecg.rate_hz, np.where(suspect, UNCLASSIFIED, NORMAL), ecg.clock_s
     )
     # Two leads peak at different moments, so an interval that spans a change of lead is not to be trusted.
     label = np.where(np.diff(lead) != 0, UNCLASSIFIED, intervals.label)

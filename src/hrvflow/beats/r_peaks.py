@@ -19,7 +19,8 @@ SHORTEST_S, FLAT_S, FEWEST_BEATS = 3.0, 2.0, 3
 @dataclass(frozen=True)
 class LeadBeats:
     samples: IntArray
-    quality: float  # mean correlation of the beats with their median, times the share of time they cover
+    likeness: FloatArray  # of each beat: its correlation with the median beat
+    quality: float  # the mean likeness, times the share of the time that has beats
     kurtosis: float  # of the QRS band: 3 for noise, and far more for an ECG
     upright: bool
 
@@ -30,7 +31,7 @@ def find_r_peaks(lead_mv: FloatArray, rate_hz: float, upright: bool | None) -> L
     live = _live_spans(lead_mv, rate_hz)
     found = [start + detect_heartbeats(lead_mv[start:stop], rate_hz) for start, stop in live]
     if sum(map(len, found)) < FEWEST_BEATS:
-        return LeadBeats(np.empty(0, np.int64), 0.0, 0.0, True)
+        return LeadBeats(np.empty(0, np.int64), np.empty(0), 0.0, 0.0, True)
     samples = _without_waves(np.concatenate(found), _band(lead_mv, SLOPE_BAND_HZ, rate_hz), rate_hz)
     qrs = _band(lead_mv, QRS_BAND_HZ, rate_hz)
     around = _around(samples, PEAK_SEARCH_S * rate_hz, qrs.size)
@@ -39,7 +40,9 @@ def find_r_peaks(lead_mv: FloatArray, rate_hz: float, upright: bool | None) -> L
     samples = _highest(qrs if upright else -qrs, around)
     power = np.concatenate([qrs[start:stop] for start, stop in live]) ** 2
     kurtosis = float(np.mean(power**2) / np.mean(power) ** 2)
-    return LeadBeats(samples, _quality(qrs, samples, rate_hz), kurtosis, upright)
+    likeness, steps = _likeness(qrs, samples, rate_hz), np.diff(samples)
+    quality = float(likeness.mean() * steps[steps < SHORTEST_S * rate_hz].sum() / qrs.size)
+    return LeadBeats(samples, likeness, quality, kurtosis, upright)
 
 
 def _bridged(lead_mv: FloatArray) -> FloatArray:
@@ -88,11 +91,8 @@ def _without_waves(samples: IntArray, sharp: FloatArray, rate_hz: float) -> IntA
     return np.array(beats)
 
 
-def _quality(qrs: FloatArray, samples: IntArray, rate_hz: float) -> float:
+def _likeness(qrs: FloatArray, samples: IntArray, rate_hz: float) -> FloatArray:
     beats = qrs[_around(samples, HALF_QRS_S * rate_hz, qrs.size)]
     template = np.median(beats, axis=0)
-    likeness = (beats * template).sum(axis=1) / (
-        np.linalg.norm(beats, axis=1) * np.linalg.norm(template) + 1e-30
-    )
-    steps = np.diff(samples)
-    return float(likeness.mean() * steps[steps < SHORTEST_S * rate_hz].sum() / qrs.size)
+    sizes = np.linalg.norm(beats, axis=1) * np.linalg.norm(template)
+    return np.asarray((beats * template).sum(axis=1) / (sizes + 1e-30))

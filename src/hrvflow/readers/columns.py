@@ -21,6 +21,7 @@ _WORDS = re.compile(r"[^\W\d]{3}.* .*[^\W\d]{2}")
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _NO_NUMBER = re.compile(r"(?i)[+-]?(nan|inf|infinity|n/?a|null)\b")
 _NAMES = re.compile(r"(?i)(?<![a-z])(r-?r|rri|nn|ibi|intervals?|time|timestamp)(?![a-z])")
+_COLUMN_NAME = re.compile(r'(?i)[" ]*(r-?ri?|nn|ibi|time(stamp)?)([-_ ]?interval)?[-_ (\[]*(ms|s)?[)\]" ]*')
 MISSING = ("", "nan", "na", "n/a", "null")
 LONGEST_PREAMBLE, LONGEST_LINE = 200, 2000
 
@@ -102,9 +103,7 @@ def _is_data(line: str, preamble: list[str]) -> bool:
     """Whether the data start here. A spoilt first row must count as data, or it would be dropped unseen."""
     if _NO_NUMBER.match(line) or (_DATA_ROW.match(line) and not _WORDS.search(line)):
         return True
-    under_header = (
-        bool(preamble) and bool(_NAMES.match(preamble[-1].lstrip('"'))) and not re.search(r"\d", preamble[-1])
-    )
+    under_header = bool(preamble) and any(map(_COLUMN_NAME.fullmatch, re.split(r"[\t;,|]", preamble[-1])))
     has_number = bool(re.search(r"(^|[\s,;|])\d+([.,]\d+)?($|[\s,;|])", line))
     cells = re.split(r"[\t;|]|,(?!\d+$)", line)
     return (under_header and has_number and ":" not in line) or (

@@ -33,7 +33,7 @@ def plausible_unit(median: float) -> str | None:
 
 
 def to_ms(path: Path, values: FloatArray, name: str, setting: str) -> FloatArray:
-    """Convert by the setting, or else by the size of the values, which the column's name must not contradict."""
+    """Convert by the setting, or else by the values' size, which the column's name must not contradict."""
     unit = setting
     if setting == "auto":
         median = float(np.median(values)) if values.size else 1000.0

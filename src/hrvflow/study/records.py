@@ -32,7 +32,8 @@ class Record:
 
     @property
     def subject(self) -> str:
-        return f"{self.cohort.get('subject_pool', self.cohort['name'])}/{self.row.get('subject', self.row['record'])}"
+        pool = self.cohort.get("subject_pool", self.cohort["name"])
+        return f"{pool}/{self.row.get('subject', self.row['record'])}"
 
     @property
     def has_follow_up(self) -> bool:

@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
+from scipy.spatial import cKDTree
+
+from hrvflow.measures.close_pairs import BLOCK, count_close_pairs
+from hrvflow.measures.distributions import quantum
+from support import plain
+from support.series import measure, wandering
+
+RADII = np.array([0, 8, 12, 40, 90, 2000.0])
+
+
+@given(
+    seed=st.integers(0, 10**6),
+    count=st.integers(30, 300),
+    step=st.sampled_from([0, 4, 8]),
+    theiler=st.integers(0, 20),
+)
+def test_counts_equal_the_plain_twin_and_rise_with_the_radius(seed, count, step, theiler):
+    rr = wandering(count, seed, step)
+    pairs = count_close_pairs(rr, RADII, 6, theiler)
+    assert pairs.tolist() == [plain.close_pairs(rr, RADII, m, theiler) for m in range(1, 7)]
+    assert (np.diff(pairs, axis=1) >= 0).all()
+    assert (np.diff(pairs, axis=0) <= 0).all()
+
+
+@pytest.mark.parametrize("step", [0, 7.8125])
+def test_counts_over_several_blocks_equal_a_tree(step):
+    rr = wandering(2 * BLOCK + 77, step_ms=step)
+    pairs = count_close_pairs(rr, RADII, 10)
+    for m in (1, 3, 10):
+        tree = cKDTree(np.lib.stride_tricks.sliding_window_view(rr, m))
+        assert list(pairs[m - 1]) == list((tree.count_neighbors(tree, RADII, p=np.inf) - tree.n) // 2)
+
+
+def dimensions(values, low, high, **settings):
+    rr = 800 + 100 * (values - values.mean()) / values.std()
+    return measure("dimension", rr, scaling_range_sd=[low, high], min_radius_ms=0, **settings).values
+
+
+def test_henon_map():
+    x = [0.1, 0.1]
+    for _ in range(15_000):
+        x.append(1 - 1.4 * x[-1] ** 2 + 0.3 * x[-2])
+    values = dimensions(np.array(x[100:]), 0.01, 0.1, max_embedding=5)
+    assert [values["corr_dim_m2"], values["corr_dim_m3"]] == pytest.approx([1.21, 1.21], abs=0.04)
+    assert values["embedding_dim"] == 2
+
+
+def test_lorenz_system():
+    def flow(_, v):
+        return 10 * (v[1] - v[0]), v[0] * (28 - v[2]) - v[1], v[0] * v[1] - 8 / 3 * v[2]
+
+    x = solve_ivp(flow, (0, 1520), [1, 1, 20], t_eval=np.arange(20, 1520, 0.1), rtol=1e-6).y[0]
+    assert dimensions(x, 0.03, 0.15)["corr_dim_m4"] == pytest.approx(2.05, abs=0.1)
+
+
+def test_uniform_noise_fills_every_dimension_and_is_stationary():
+    values = dimensions(np.random.default_rng(0).random(20_000), 0.05, 0.15)
+    assert [values[f"corr_dim_m{m}"] for m in (1, 2, 3)] == pytest.approx([1, 2, 3], rel=0.03)
+    assert "embedding_dim" not in values
+    assert (values["nonstationary"], values["corr_dim_bound"]) == pytest.approx((0, 2 * np.log10(20_000)))
+
+
+def test_a_random_walk_is_not_stationary():
+    assert (
+        dimensions(np.cumsum(np.random.default_rng(0).standard_normal(5000)), 0.1, 0.3)["nonstationary"] == 1
+    )
+
+
+def test_the_sampling_rate_hardly_changes_the_dimension():
+    time_s = np.cumsum(wandering(30_000)) / 1000
+    coarse, fine = (
+        measure("dimension", np.diff(np.round(time_s * rate)) * 1000 / rate) for rate in (128, 250)
+    )
+    for m in (3, 4, 5):
+        assert coarse.values[f"corr_dim_m{m}"] == pytest.approx(fine.values[f"corr_dim_m{m}"], rel=0.04)
+    assert coarse.arrays["radius_ms"] / 7.8125 % 1 == pytest.approx(0.5)
+
+
+def test_the_quantum_is_found_through_rounding():
+    assert quantum(np.round(wandering(3000, step_ms=7.8125))) == pytest.approx(7.8125, abs=0.05)
+    assert quantum(np.round(wandering(3000), 3)) == 0

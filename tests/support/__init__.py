@@ -1,0 +1,1 @@
+"""Helpers of the tests. Every series that they make is simulated."""
