@@ -9,4 +9,5 @@ from hrvflow.steps.logs import logged
 snakemake: Any
 
 with logged(snakemake.log[0]):
-    detect_local(vars(snakemake.params.task), Path(snakemake.input[0]), Path(snakemake.output[0]))
+    task = vars(snakemake.params.task)
+    detect_local(task, Path(task.get("path") or snakemake.input[0]), Path(snakemake.output[0]))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hrvflow.base.errors import HrvflowError, raise_all, warn
+from hrvflow.base.resources import WORKFLOW
 from hrvflow.base.settings import resolve, schema_problems
 from hrvflow.beats.cleaning import CleaningRules, clean
 from hrvflow.beats.loading import load_intervals
@@ -15,7 +16,9 @@ from hrvflow.measures.family import LoadedFamily
 from hrvflow.readers.clock import parse_clock
 from hrvflow.readers.recording import ReadOptions
 
-__all__ = ["BeatSeries", "Features", "HrvflowError", "compute_features", "read_beats"]
+__all__ = ["SNAKEFILE", "BeatSeries", "Features", "HrvflowError", "compute_features", "read_beats"]
+
+SNAKEFILE = str(WORKFLOW / "Snakefile")
 
 
 @dataclass(frozen=True)

@@ -51,10 +51,15 @@ def detection(ecg):
     return f"{WORK}/{'downloaded' if remote else 'detected'}/ecg/{ecg}.npz"
 
 
+def user_files(record):
+    """Snakemake takes braces for wildcards, so such names are tracked by the fingerprint alone."""
+    return [name for name in tasks.local_files(record) if not {"{", "}"} & set(name)]
+
+
 def ecg_files(wildcards):
     if wildcards.ecg == EXAMPLE:
         return [f"{OUT}/simulated/example_ecg.hea", f"{OUT}/simulated/example_ecg.dat"]
-    return tasks.local_files(STUDY.ecgs[wildcards.ecg])
+    return user_files(STUDY.ecgs[wildcards.ecg])
 
 
 def batch_sources(wildcards):
@@ -62,7 +67,7 @@ def batch_sources(wildcards):
     annotated = [record for record in members if not record.is_ecg]
     origin = annotated[0].origin if annotated else None
     return {
-        "files": [name for record in annotated for name in tasks.local_files(record)],
+        "files": [name for record in annotated for name in user_files(record)],
         "detected": [detection(name_hash(record.key)) for record in members if record.is_ecg],
         "retrieved": [f"{WORK}/retrieved/{wildcards.batch}.json"] * (origin == PHYSIONET),
         "simulated": [f"{OUT}/simulated/{wildcards.batch}"] * (origin == SIMULATED),

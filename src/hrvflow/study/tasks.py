@@ -64,7 +64,12 @@ def detect_beats(study: Study, ecg: str) -> Task:
     if ecg == EXAMPLE:
         return {"key": "a simulated subject", "lead": "auto"}
     record = study.ecgs[ecg]
-    return {"key": record.key, "lead": record.cohort["lead"], "stamps": _stamps(record)}
+    return {
+        "key": record.key,
+        "lead": record.cohort["lead"],
+        "path": record.row["path"],
+        "stamps": _stamps(record),
+    }
 
 
 def build_beats(study: Study, policy: str, batch: str) -> Task:

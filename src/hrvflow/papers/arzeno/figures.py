@@ -27,14 +27,16 @@ def _by_hour(evidence: Evidence, group: str, feature: str) -> pd.DataFrame:
     """Mean, standard error and n over subjects, of each subject's mean in each 3-hour bin."""
     store, first_hour = evidence.stores[RHYTHMS[feature][0]], evidence.settings["day_range_h"][0]
     parts = []
-    for key, subject in evidence.members(group, feature)["subject"].items():
+    for key, subject in evidence.records.loc[
+        evidence.records.index.isin(evidence.groups[group]), "subject"
+    ].items():
         if "segment_clock_h" in store.names(key) and subject in evidence.ends.table.index:
             stored = store.arrays(key, "segment_clock_h", f"segment_{feature}")
             hour = first_hour + ((stored["segment_clock_h"] - first_hour) % 24 // BIN_HOURS + 0.5) * BIN_HOURS
             parts.append(
                 pd.DataFrame({"subject": subject, "hour": hour, "value": stored[f"segment_{feature}"]})
             )
-    require(parts, f"no record of {group} has {feature} and a clock time: give start_time in the sheet")
+    require(parts, f"no usable record of {group} has a clock time: give start_time in the sheet")
     means = pd.concat(parts).dropna().groupby(["hour", "subject"])["value"].mean()
     table = means.groupby("hour").agg(["mean", "sem", "count"]).reset_index()
     return table.assign(
@@ -49,7 +51,7 @@ def daily_rhythm(evidence: Evidence) -> Output:
         axes.axvspan(evening, morning + 24, color="#EEEEEE", linewidth=0)
         for group, offset, marker in zip(evidence.ends.groups, (-0.12, 0.12), "os", strict=True):
             tables.append(table := _by_hour(evidence, group, feature))
-            name = drawing.words(group, table["subjects"].iloc[0])
+            name = drawing.words(group, table["subjects"].to_numpy().max(initial=0))
             axes.errorbar(
                 table["hour"] + offset,
                 table["mean"],
@@ -141,9 +143,8 @@ def _draw_curves(axes: Any, counts: Any, curves: pd.DataFrame, test: pd.Series, 
 
 
 def _indices(evidence: Evidence) -> list[str]:
-    indices = [
-        name for name in evidence.settings["survival_features"] if evidence.sample.table[name].notna().any()
-    ]
+    known = evidence.sample.table.dropna(axis=1, how="all")
+    indices = [name for name in evidence.settings["survival_features"] if name in known]
     require(indices, "none of statistics.survival_features is measured for these subjects")
     return indices
 

@@ -1,0 +1,11 @@
+usage:
+  mandatory-flags:
+    desc: >-
+      Install hrvflow beside Snakemake first, with `pip install .` in a checkout. The conda environment
+      has not been tried.
+    flags: --cores all
+  software-stack-deployment:
+    conda: true
+    apptainer: false
+    apptainer+conda: false
+  report: true

@@ -1,0 +1,47 @@
+import re
+
+import pytest
+
+from hrvflow.base.settings import options, validator
+from hrvflow.measures.registry import FAMILIES
+from support.running import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_every_option_is_documented_with_its_default():
+    rows = dict(re.findall(r"(?m)^\| `([\w.]+)` \|([^|]*)\|", (ROOT / "config/README.md").read_text()))
+    schema = dict(options(validator("config").schema))
+    leaves = {
+        name: entry
+        for name, entry in schema.items()
+        if "properties" not in entry or name.startswith("analyses.")
+    }
+    leaves = {
+        name: entry
+        for name, entry in leaves.items()
+        if not re.match(r"analyses\.\w+\.|cohorts\.simulate\.subjects\.", name)
+    }
+    assert set(leaves) - set(rows) == set()
+    assert set(rows) - set(schema) == set()
+    for name, entry in leaves.items():
+        if isinstance(entry.get("default"), int | float | str):
+            assert rows[name].strip(" `") == str(entry["default"]).lower(), name
+
+
+def test_every_sheet_column_and_family_is_documented():
+    assert [
+        name
+        for name in validator("sheet").schema["properties"]
+        if f"`{name}`" not in (ROOT / "docs/formats.md").read_text()
+    ] == []
+    assert [name for name in FAMILIES if f"## `{name}`" not in (ROOT / "docs/methods.md").read_text()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    assert [
+        link
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+        if not (page.parent / link).exists()
+    ] == []

@@ -1,0 +1,114 @@
+"""Kills, damaged caches, failed writes and rival runs."""
+
+import os
+import resource
+import signal
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from filelock import FileLock
+
+from hrvflow.sources.simulated_cohort import write_record
+from support.running import environment, products, run, small_study, table, write_config, write_sheet
+
+TARGET = "results/trial/features.tsv"
+
+
+def kill_at(folder, words):
+    """Start a run, and kill it with all its jobs as soon as it prints the words."""
+    with subprocess.Popen(
+        ["hrvflow", "run", "--cores", "2"],
+        cwd=folder,
+        env=environment(),
+        text=True,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+    ) as process:
+        assert any(words in line for line in process.stderr)
+        os.killpg(process.pid, signal.SIGKILL)
+
+
+def test_a_run_killed_again_and_again_ends_as_an_unbroken_one(tmp_path):
+    whole, broken = (small_study(tmp_path / name) for name in ("whole", "broken"))
+    run(whole, cores=2)
+    for words in (
+        "Reading and cleaning",
+        "(Rule: measure_",
+        "Writing qc.tsv",
+        "(Rule: compare_groups)",
+        "Writing the report",
+    ):
+        kill_at(broken, words)
+        assert not (broken / "results/trial/index.html").exists()
+    (broken / "results/trial/.features.tsv.1.part").write_text("half")
+    run(broken, cores=2)
+    assert products(broken / "results") == products(whole / "results")
+    assert not list(broken.rglob("*.part"))
+
+
+def test_a_failed_write_leaves_no_result_and_says_what_to_do(tmp_path):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
+
+    output = run(small_study(tmp_path), TARGET, ok=False, preexec_fn=small_disk).output
+    assert "cannot write results/trial/work/beats" in output[-800:]
+    assert "run the same command again" in output[-800:]
+    assert not [path for path in tmp_path.glob("results/trial/work/**/*") if path.is_file()]
+    run(tmp_path, TARGET)
+    assert len(table(tmp_path / TARGET)) == 8
+
+
+def test_a_second_run_of_the_same_study_is_refused(tmp_path):
+    (small_study(tmp_path) / "results/trial").mkdir(parents=True)
+    with FileLock(tmp_path / "results/trial/.lock"):
+        assert "another run is writing" in run(tmp_path, ok=False).output
+
+
+@pytest.fixture
+def remote(server, tmp_path):
+    """Another PhysioNet database, with its records in subfolders."""
+    for number in range(4):
+        write_record(tmp_path / f"source/part{number % 2}", f"r{number}", "healthy", 0.2, seed=1)
+    files = {
+        str(path.relative_to(tmp_path / "source")): path.read_bytes() for path in tmp_path.glob("source/*/*")
+    }
+    server.publish("otherdb/2.1.0", files)
+    write_sheet(
+        tmp_path / "subjects.csv", [{"record": f"part{n % 2}/r{n}", "group": "healthy"} for n in range(4)]
+    )
+    cohort = {
+        "name": "c",
+        "sheet": "subjects.csv",
+        "database": "otherdb",
+        "version": "2.1.0",
+        "annotator": "atr",
+    }
+    write_config(tmp_path, cohorts=[cohort], mirror=server.url, families=["time"], papers=[])
+    return tmp_path
+
+
+def test_two_studies_fill_the_cache_at_once_and_a_damaged_file_is_fetched_again(server, remote):
+    def study(name):
+        run(remote, f"results/{name}/features.tsv", "--config", f"study={name}")
+        return (remote / f"results/{name}/features.tsv").read_text()
+
+    server.delay_s = 0.2
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(study, ["one", "two"])
+    assert first == second
+    assert len(first.splitlines()) == 5
+    assert server.count("otherdb/2.1.0/part0/r0.atr") == 1
+
+    (remote / "resources/physionet/otherdb/2.1.0/part0/r0.atr").write_bytes(bytes(20))
+    output = run(
+        remote, "results/one/features.tsv", "--config", "study=one", "--forcerun", "build_beats"
+    ).output
+    assert "does not match its checksum" in output
+    assert (remote / "results/one/features.tsv").read_text() == first
+
+
+def test_a_failed_download_stops_the_study_and_excludes_nobody(server, remote):
+    del server.files["otherdb/2.1.0/part1/r3.atr"]
+    assert "r3.atr (HTTP 404)" in run(remote, ok=False).output[-900:]
+    assert not (remote / "results/trial/qc.tsv").exists()

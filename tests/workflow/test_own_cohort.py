@@ -1,0 +1,206 @@
+"""A user's cohort with awkward names and bad files, from the sheet to the page."""
+
+import hashlib
+import io
+import json
+import os
+import re
+import shutil
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+
+from hrvflow.sources.simulated_cohort import write_example_ecg
+from support.running import command, products, run, table, write_config, write_recording, write_sheet
+
+pytestmark = pytest.mark.xdist_group("own cohort")
+ILL = '<i>ill</i> $x$ & "co"'
+NAMES = [
+    "007",
+    "7",
+    "José Ñ",
+    "a b;$(touch hit)",
+    "../../escape",
+    "=1+1",
+    "<img src=x onerror=alert(1)>",
+    "{wild}",
+    "NA",
+    "-5",
+    "it's",
+    "plain",
+]
+SETTINGS = {
+    "sensitivity": True,
+    "sensitivity_families": ["time"],
+    "statistics": {"permutations": 49, "bootstraps": 100, "repeats": 1, "subset_size": 2},
+}
+
+
+def make_cohort(folder, **settings):
+    rows = []
+    for number, name in enumerate(NAMES):
+        path = f"in/{number} {{é}} $x.txt"
+        write_recording(folder / path, ("healthy", "heart_failure")[number % 2], number)
+        follow_up = {"time": 100 + 37 * (number * 5 % 12), "event": int(number % 3 == 0)}
+        rows.append(
+            {
+                "record": name,
+                "path": path,
+                "group": ("healthy", ILL)[number % 2],
+                "start_time": "19:45",
+                "age": 50 + number,
+                **follow_up,
+            }
+        )
+    write_example_ecg(folder / "in/ecg.hea", 1)
+    for name, content in (("bpm", "62\n64\n61\n"), ("short", "800\n810\n"), ("constant", "800\n" * 900)):
+        (folder / f"in/{name}.txt").write_text(content)
+        rows.append({"record": name, "path": f"in/{name}.txt", "group": ILL})
+    write_sheet(folder / "subjects.csv", [*rows, {"record": "ecg", "path": "in/ecg.hea", "group": "healthy"}])
+    write_config(folder, **SETTINGS, **settings)
+    return folder
+
+
+def snapshot(folder):
+    return {
+        path: (path.read_bytes(), path.stat().st_mtime_ns)
+        for path in [*folder.glob("in/*"), *folder.glob("*.*")]
+        if path.is_file()
+    }
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = make_cohort(tmp_path_factory.mktemp("own") / "a study")
+    before = snapshot(folder)
+    done = run(folder, cores=2)
+    done.folder, done.results, done.inputs = folder, folder / "results/trial", before
+    return done
+
+
+def test_the_run_opens_with_a_summary_and_ends_with_the_report_and_the_counts(study):
+    assert "Study trial: 16 records" in study.output
+    assert "Report: results/trial/index.html\nRecords: 14 ok, 1 excluded, 1 failed" in study.output[-400:]
+    assert "Warning:" not in study.output.replace("UserWarning:", "Warning:")
+
+
+def test_bad_records_are_in_qc_with_their_reasons(study):
+    qc = table(study.results / "qc.tsv").set_index("record")
+    assert qc.loc[["bpm", "short", "ecg"], "status"].tolist() == ["failed", "excluded", "ok"]
+    assert qc.loc["bpm", "reason"].startswith("bpm.txt: holds heart rate")
+    assert "min_intervals" in qc.loc["short", "reason"]
+
+
+def test_inputs_are_untouched_and_nothing_is_written_elsewhere(study):
+    assert snapshot(study.folder) == study.inputs
+    assert {path.name for path in study.folder.iterdir()} == {
+        "in",
+        "subjects.csv",
+        "config.yaml",
+        "results",
+        ".snakemake",
+    }
+    assert list(study.folder.parent.iterdir()) == [study.folder]
+    assert list(study.results.parent.iterdir()) == [study.results]
+
+
+def test_every_column_is_explained_and_every_missing_value_has_a_reason(study):
+    read = {"sep": "\t", "dtype": str, "keep_default_na": False}
+    features, missing = (
+        pd.read_csv(study.results / name, **read) for name in ("features.tsv", "features_missing.tsv")
+    )
+    dictionary = table(study.results / "features_dictionary.tsv")
+    assert list(dictionary["column"]) == list(features.columns)
+    assert dictionary.notna().all(axis=None)
+    cells = features.melt("record", features.columns[3:]).query("value == 'NA'")
+    assert set(zip(cells["record"], cells["variable"], strict=True)) == set(
+        zip(missing["record"], missing["feature"], strict=True)
+    )
+    assert (missing["reason"] != "").all()
+    assert {"007", "7", "NA", "'=1+1", "'-5", "José Ñ"} <= set(features["record"])
+    assert (features["re_ar_window"] == "0").sum() == 1  # the reference
+
+
+def test_the_command_line_gives_the_workflow_s_numbers(study):
+    printed = table(
+        io.StringIO(
+            command(study.folder, "hrvflow", "features", "in/0 {é} $x.txt", "--start-time", "19:45").stdout
+        )
+    )
+    stored = table(study.results / "features.tsv").query("record == '007'")
+    assert len(printed.columns) > 200
+    pd.testing.assert_frame_equal(
+        printed.iloc[:, 2:], stored[printed.columns[2:]], check_exact=True, check_dtype=False
+    )
+
+
+def test_every_figure_and_table_is_made(study):
+    assert (
+        len(list(study.results.glob("*/figure_*.png")))
+        == len(list(study.results.glob("*/figure_*.pdf")))
+        == 25
+    )
+    assert len(list(study.results.glob("*/table_*.tsv"))) == 6
+    assert not [
+        path for path in study.results.glob("*/*.tsv") if path.read_text().startswith("status\treason")
+    ]
+    assert set(table(study.results / "statistics/sensitivity.tsv")["cleaning"]) == {
+        "none",
+        "labels",
+        "moving_average",
+        "adaptive",
+    }
+    assert "simulated" not in table(study.results / "features.tsv")
+
+
+def test_another_folder_one_core_and_other_batches_from_the_provenance_give_the_same_bytes(study, tmp_path):
+    provenance = json.loads((study.results / "provenance.json").read_text())
+    folder = make_cohort(tmp_path)
+    assert (
+        provenance["inputs"]["in/ecg.dat"]["sha256"]
+        == hashlib.sha256((folder / "in/ecg.dat").read_bytes()).hexdigest()
+    )
+    (folder / "config.yaml").write_text(json.dumps(provenance["config"] | {"batch_size": 12}))
+    run(folder, cores=1)
+    again, first = products(folder / "results/trial"), products(study.results)
+    assert len(list(folder.glob("results/trial/work/beats/moving_average/*"))) > 1
+    assert [name for name in first | again if first.get(name) != again.get(name)] == []
+
+
+def test_snakemake_s_own_report_has_captions_and_categories(study, tmp_path):
+    run(study.folder, "--report", tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert "Kurths et al.: symbolic dynamics" in page
+    assert "Tachograms of one healthy" in page
+
+
+def test_the_page_in_a_browser(study, tmp_path):
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not chromium:
+        assert not os.environ.get("CI"), "CI must install Chromium"
+        pytest.skip("Chromium is not on PATH")
+    alone = tmp_path / "sent.html"
+    shutil.copy(study.results / "index.html", alone)
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        trouble = []
+        page.on("console", lambda message: trouble.append(message.text))
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("dialog", lambda dialog: trouble.append(dialog.dismiss()))
+        page.on("request", lambda request: request.url == alone.as_uri() or trouble.append(request.url))
+        page.goto(alone.as_uri())
+        assert page.locator("h2").all_inner_texts()[:2] == ["Verdicts", "Cohorts and exclusions"]
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 28
+        assert page.locator("i").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+        records = page.locator("table").last
+        assert set(NAMES) <= set(records.locator("tbody td:first-child").all_inner_texts())
+        assert records.locator("svg").count() == 15
+        for descending in (False, True):
+            records.get_by_role("button", name="beats").click()
+            *beats, last = records.locator("tbody td:nth-child(5)").all_inner_texts()
+            assert (beats, last) == (sorted(beats, key=int, reverse=descending), "–")
+        assert re.search(r"14 of 16 records.*49 permutations", page.locator("#methods + p").inner_text())
+        assert trouble == []

@@ -1,0 +1,84 @@
+"""A change reruns what depends on it, and nothing else."""
+
+import os
+import shutil
+
+import pytest
+
+from hrvflow.study.batches import split
+from support.running import ROOT, environment, planned, run, small_study, write_config, write_recording
+
+pytestmark = pytest.mark.xdist_group("reruns")
+SETTINGS = {"families": ["time", "geometric"], "papers": [], "batch_size": 5}
+TARGET = "results/trial/features.tsv"
+BATCHES = len(split([f"c/r{number}" for number in range(8)], 5))
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = small_study(tmp_path_factory.mktemp("finished"), **SETTINGS)
+    run(folder, TARGET)
+    return folder
+
+
+@pytest.fixture
+def folder(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "copy")
+
+
+def test_nothing_is_rerun_without_a_change_that_matters(folder):
+    write_config(folder, **SETTINGS, mirror="elsewhere", seed=5, statistics={"permutations": 99})
+    assert planned(folder, TARGET) == {}
+
+
+def test_adding_a_record_reruns_its_batch_only(folder):
+    write_recording(folder / "new.txt", "healthy", 99, hours=0.2)
+    with (folder / "subjects.csv").open("a") as sheet:
+        sheet.write("new,new.txt,healthy\n")
+    assert BATCHES > 1
+    assert planned(folder, TARGET) == {
+        "build_beats": 1,
+        "measure_time": 1,
+        "measure_geometric": 1,
+        "collect_records": 1,
+    }
+
+
+def test_a_family_s_setting_reruns_that_family_only(folder):
+    write_config(folder, **SETTINGS, measures={"time": {"bin_ms": 8}})
+    assert planned(folder, TARGET) == {"measure_time": BATCHES, "collect_records": 1}
+
+
+def test_a_changed_group_reruns_no_measure(folder):
+    (folder / "subjects.csv").write_text(
+        (folder / "subjects.csv").read_text().replace("heart_failure", "ill")
+    )
+    assert planned(folder, TARGET) == {"collect_records": 1}
+
+
+def test_a_recording_replaced_by_an_older_file_is_read_again(folder):
+    write_recording(folder / "r0.txt", "healthy", 50, hours=0.2)
+    os.utime(folder / "r0.txt", (1e9, 1e9))
+    assert planned(folder, TARGET)["build_beats"] == 1
+
+
+@pytest.mark.parametrize(
+    ("module", "rules"),
+    [("geometric", ["geometric"]), ("distributions", ["time", "geometric"]), ("titration", [])],
+)
+def test_edited_code_reruns_the_families_that_use_it(folder, tmp_path, module, rules):
+    for part in ("src", "workflow", "scripts", "config", "envs"):
+        shutil.copytree(ROOT / part, tmp_path / "code" / part)
+    with (tmp_path / f"code/src/hrvflow/measures/{module}.py").open("a") as source:
+        source.write("EDITED = True\n")
+    jobs = planned(folder, TARGET, env=environment(PYTHONPATH=str(tmp_path / "code/src")))
+    assert jobs == {f"measure_{rule}": BATCHES for rule in rules} | ({"collect_records": 1} if rules else {})
+
+
+def test_batches_are_stable_at_any_size():
+    keys = [f"c/{number}" for number in range(400)]
+    for count in range(1, 400, 7):
+        before, after = split(keys[:count], 16), split(keys[: count + 1], 16)
+        assert sum(before[name] != after.get(name) for name in before) <= 1
+        assert sorted(key for batch in after.values() for key in batch) == sorted(keys[: count + 1])
+        assert max(map(len, after.values())) <= 16
