@@ -1,3 +1,5 @@
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,6 +24,18 @@ def test_a_store_is_a_plain_npz_with_a_format_version(tmp_path):
             == list(store.Store([tmp_path / "a.npz"]).arrays("../any name")["x"])
             == list(range(300))
         )
+
+
+def test_format_1_as_first_released_stays_readable(tmp_path):
+    index = (
+        '{"format_version": 1, "shared": {}, "records": {"c/r": {"slot": 0, "arrays": ["rr_ms"], "facts":'
+        ' {"n": 2}}}}'
+    )
+    np.savez(tmp_path / "a.npz", **{"0/rr_ms": [800.0, 810.0]})
+    with zipfile.ZipFile(tmp_path / "a.npz", "a") as archive:
+        archive.writestr("index.json", index)
+    stored = store.Store([tmp_path / "a.npz"])
+    assert (stored.facts, list(stored.arrays("c/r")["rr_ms"])) == ({"c/r": {"n": 2}}, [800, 810])
 
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):

@@ -103,11 +103,7 @@ def example_ecg(papers):
 
 def stored_for(paper):
     """The per-segment values, spectra and maps that a paper's figures may draw from."""
-    families = [
-        family
-        for family in STUDY.families
-        if any(family in item.needs.families for item in STUDY.items(paper))
-    ]
+    families = STUDY.families_of(paper)
     return measured(families) + RENORMALISED * ("spectral_entropy" in families) + example_ecg([paper])
 
 

@@ -9,6 +9,7 @@ for family in FAMILIES:
             f"{WORK}/measures/{{policy}}/{family}/{{batch}}.npz",
         log:
             f"{LOGS}/measure_{family}/{{policy}}/{{batch}}.log",
+        priority: int(family == "dimension")  # the longest job must not start last
         conda:
             "../../envs/environment.yaml"
         params:

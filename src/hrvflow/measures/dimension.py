@@ -15,7 +15,7 @@ from hrvflow.measures.distributions import quantum
 from hrvflow.measures.family import Column, Measurements, Values
 
 FEWEST_INTERVALS, FEWEST_PAIRS = 1000, 100
-CURVE_BEYOND_FIT = 4  # the stored sums reach this many times the largest fitted radius
+CURVE_BEYOND_FIT = 2  # the stored sums reach this many times the largest fitted radius
 FIT_POINTS = 16
 PLATEAU_STEPS = 2
 

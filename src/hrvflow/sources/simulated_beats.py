@@ -78,4 +78,4 @@ def _nonlinear_part(size: int, illness: float, rng: np.random.Generator) -> Floa
     for beat in range(size):
         orbit[beat] = state = 3.99 * state * (1 - state)
     swell = 1 + np.sin(2 * np.pi * (np.arange(size) / rng.uniform(4000, 9000) + rng.random()))
-    return (orbit - orbit.mean()) / orbit.std() * swell * (7 + 2 * illness) * rng.lognormal(0, 0.2)
+    return (orbit - orbit.mean()) / orbit.std() * swell * (12 + illness) * rng.lognormal(0, 0.2)

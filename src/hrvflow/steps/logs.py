@@ -1,6 +1,8 @@
 """A job's log: its warnings and errors, and what it cost."""
 
+import gc
 import io
+import re
 import resource
 import sys
 import time
@@ -37,12 +39,20 @@ def logged(log: str) -> Iterator[None]:
         except Exception:
             traceback.print_exc()
             raise SystemExit("This is a fault in hrvflow; please report it with the lines above.") from None
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    gc.freeze()  # the job ends here, and collecting numba's objects on the way out would take 0.3 s
     _append(
         path,
         f"CPU: imports {imports_s:.2f} s, work {time.process_time() - imports_s:.2f} s. Peak memory:"
-        f" {peak_mb:.0f} MB.\n",
+        f" {_peak_mb():.0f} MB.\n",
     )
+
+
+def _peak_mb() -> float:
+    """On Linux, getrusage would also count the memory of the process that started this one."""
+    status = Path("/proc/self/status")
+    if status.exists() and (found := re.search(r"VmHWM:\s*(\d+)", status.read_text())):
+        return int(found[1]) * 1024 / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def _append(log: Path, text: str) -> None:

@@ -95,6 +95,17 @@ class Study:
     def items(self, paper: str) -> list[Item]:
         return [item for item in self.papers[paper].items if not self.lacks(item.needs)]
 
+    def families_of(self, paper: str) -> list[str]:
+        """The families that the paper's possible figures, tables and claims draw from."""
+        needs = [item.needs for item in self.papers[paper].items] + [
+            claim.needs for claim in self.papers[paper].claims
+        ]
+        return [
+            name
+            for name in self.families
+            if any(name in each.families and not self.lacks(each) for each in needs)
+        ]
+
 
 def load_study(given: Mapping[str, Any], config_files: Sequence[str | Path] = ()) -> Study:
     """Check a config and its sheets. Settings without a study or cohorts apply to the default study."""

@@ -85,7 +85,7 @@ def survival_curves(evidence: Evidence) -> Output:
     rows = len(chosen) // columns
     figure, panels = drawing.new_figure(
         min(drawing.PAGE_INCHES * 1.15, 3.5 * columns),
-        3.4 * rows,
+        3.7 * rows,
         2 * rows,
         columns,
         squeeze=False,
@@ -98,8 +98,10 @@ def survival_curves(evidence: Evidence) -> Output:
             axes, counts, shown[shown["feature"] == feature], tests.loc[feature], evidence.units[feature]
         )
         test = tests.loc[feature]
-        axes.set_title(f"{label}\nlog-rank p = {test['p']:.2g}, corrected {test['permutation_p']:.2g}")
-        axes.set_ylim(max(0, 100 * shown["survival_low"].min() - 20), 101)
+        axes.set_title(
+            f"{label}\nlog-rank p = {test['p']:.2g}, corrected {test['permutation_p']:.2g}", pad=28
+        )
+        axes.set_ylim(max(0, 100 * shown["survival_low"].min() - 3), 101)
     note = (
         ""
         if choices[0]
@@ -139,7 +141,7 @@ def _draw_curves(axes: Any, counts: Any, curves: pd.DataFrame, test: pd.Series, 
             counts.text(
                 tick, 1.4 - 1.1 * line, f"{at_risk:.0f}", size="small", ha="center", va="center", color=colour
             )
-    axes.legend(loc="lower left")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.1, borderpad=0.1)
 
 
 def _indices(evidence: Evidence) -> list[str]:
