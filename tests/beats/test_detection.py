@@ -96,3 +96,13 @@ def test_breathing_and_a_missed_beat_are_not_flagged():
     rr = 900 + 90 * np.sin(np.arange(200) * 2 * np.pi / 5)
     rr[100] = 1800
     assert not premature(rr).any()
+
+
+def test_a_lead_is_not_preferred_for_missing_the_ectopic_beats(tmp_path):
+    rng, normal_s = np.random.default_rng(0), 1 + np.arange(150) * 1.6
+    normal = simulate_ecg(normal_s, 250, rng)
+    time_s = np.arange(normal.size) / 250
+    wide = -sum(np.exp(-0.5 * ((time_s - each) / 0.025) ** 2) for each in normal_s[:-1] + 0.55)
+    beats = read_beats(write_edf(tmp_path / "a.edf", ECG1=normal + 0.1 * wide, ECG2=normal + 2 * wide))
+    assert beats.rr_ms.size >= 296
+    assert not beats.kept.any()

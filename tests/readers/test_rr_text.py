@@ -85,6 +85,13 @@ def test_a_dropout_shows_through_jittering_stamps(tmp_path):
     assert beats.time_s[-1] == pytest.approx(rr.sum() / 1000 + 30, abs=0.5)
 
 
+def test_start_time_names_the_first_beat_even_if_times_count_from_midnight(tmp_path):
+    beats = read(
+        tmp_path, "".join(f"{30600 + t:.3f}\n" for t in [0, *TIME]), start_time="08:30", values="times"
+    )
+    assert beats.clock_s + beats.time_s == pytest.approx(30600 + TIME)
+
+
 def test_clock_stamps_run_past_midnight(tmp_path):
     beats = read(tmp_path, "time;rr\n23:59:58.900;800\n23:59:59.800;900\n00:00:00.650;850\n")
     assert (beats.clock_s + beats.time_s) == pytest.approx([86398.9, 86399.8, 86400.65])

@@ -98,7 +98,7 @@ def patient_tables():
 
 def example_ecg(papers):
     shown = any(item.needs.ecg for paper in papers for item in STUDY.items(paper))
-    return [detection(STUDY.example_ecg)] if shown else []
+    return [detection(ecg) for ecg in STUDY.example_ecgs if shown]
 
 
 def stored_for(paper):

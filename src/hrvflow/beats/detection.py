@@ -11,12 +11,13 @@ from scipy import ndimage
 from hrvflow.base import limits
 from hrvflow.base.arrays import BoolArray, FloatArray, IntArray
 from hrvflow.base.errors import RecordError
-from hrvflow.beats.r_peaks import REFRACTORY_S, find_r_peaks
+from hrvflow.beats.r_peaks import REFRACTORY_S, LeadBeats, find_r_peaks
 from hrvflow.readers.recording import NORMAL, UNCLASSIFIED, Ecg, Intervals
 
 CHUNK_S, MARGIN_S, EXCERPT_S = 300, 10, 10
 RATE_RANGE_HZ = (100, 20_000)
 BETTER_BY = 0.02  # the gain in quality for which the lead is changed
+COUNT_WEIGHT = 0.25  # a lead that shows half as many beats as another loses a sixth of its quality
 MIN_LIKENESS = 0.7  # a beat less like the median one is noise, or ventricular
 PREMATURE_SHARE, RHYTHM_BEATS = 0.85, 11
 # Beats found in noise resemble each other by chance, but they do not stand out from what lies between them.
@@ -54,7 +55,7 @@ def detect_intervals(path: Path, ecg: Ecg) -> Detection:
         }
         if not found:
             continue
-        lead = max(found, key=lambda at: found[at].quality + BETTER_BY * (at == lead))
+        lead = _best_lead(found, lead)
         beats = found[lead]
         upright[lead] = beats.upright
         # Chunks overlap, and each takes up after the last beat of the one before, so none is lost or doubled.
@@ -71,6 +72,13 @@ def detect_intervals(path: Path, ecg: Ecg) -> Detection:
             f"{path}: no heartbeats were found in {', '.join(ecg.leads)}; the signal is flat or noise"
         )
     return Detection(_intervals(path, ecg, chunks), excerpt)
+
+
+def _best_lead(found: dict[int, LeadBeats], current: int | None) -> int:
+    """A lead that hides the ectopic beats looks the cleanest, so the number of beats weighs in."""
+    most = max(beats.samples.size for beats in found.values())
+    scores = {at: beats.quality * (beats.samples.size / most) ** COUNT_WEIGHT for at, beats in found.items()}
+    return max(scores, key=lambda at: scores[at] + BETTER_BY * (at == current))
 
 
 def premature(rr_ms: FloatArray) -> BoolArray:

@@ -12,7 +12,8 @@ QRS_BAND_HZ, SLOPE_BAND_HZ = (5, 30), (10, 40)
 REFRACTORY_S = 0.2
 # Pan and Tompkins' test for T waves, used here in both directions so that it rejects tall P waves too.
 WAVE_REACH_S, WAVE_SLOPE_SHARE = 0.36, 0.5
-HALF_QRS_S, PEAK_SEARCH_S = 0.1, 0.06
+HALF_QRS_S, HALF_WIDE_QRS_S, PEAK_SEARCH_S = 0.1, 0.15, 0.06
+COMPARED_BEATS = 4
 SHORTEST_S, FLAT_S, FEWEST_BEATS = 3.0, 2.0, 3
 
 
@@ -20,7 +21,7 @@ SHORTEST_S, FLAT_S, FEWEST_BEATS = 3.0, 2.0, 3
 class LeadBeats:
     samples: IntArray
     likeness: FloatArray  # of each beat: its correlation with the median beat
-    quality: float  # the mean likeness, times the share of the time that has beats
+    quality: float  # from 0 to 1; see _quality
     kurtosis: float  # of the QRS band: 3 for noise, and far more for an ECG
     upright: bool
 
@@ -40,8 +41,8 @@ def find_r_peaks(lead_mv: FloatArray, rate_hz: float, upright: bool | None) -> L
     samples = _highest(qrs if upright else -qrs, around)
     power = np.concatenate([qrs[start:stop] for start, stop in live]) ** 2
     kurtosis = float(np.mean(power**2) / np.mean(power) ** 2)
-    likeness, steps = _likeness(qrs, samples, rate_hz), np.diff(samples)
-    quality = float(likeness.mean() * steps[steps < SHORTEST_S * rate_hz].sum() / qrs.size)
+    around = _around(samples, HALF_QRS_S * rate_hz, qrs.size)
+    likeness, quality = _likeness(qrs[around]), _quality(qrs, around, rate_hz)
     return LeadBeats(samples, likeness, quality, kurtosis, upright)
 
 
@@ -91,8 +92,21 @@ def _without_waves(samples: IntArray, sharp: FloatArray, rate_hz: float) -> IntA
     return np.array(beats)
 
 
-def _likeness(qrs: FloatArray, samples: IntArray, rate_hz: float) -> FloatArray:
-    beats = qrs[_around(samples, HALF_QRS_S * rate_hz, qrs.size)]
+def _likeness(beats: FloatArray) -> FloatArray:
     template = np.median(beats, axis=0)
     sizes = np.linalg.norm(beats, axis=1) * np.linalg.norm(template)
     return np.asarray((beats * template).sum(axis=1) / (sizes + 1e-30))
+
+
+def _quality(qrs: FloatArray, around: IntArray, rate_hz: float) -> float:
+    """How alike the beats are, times the shares of the signal's energy and of its time that they account for.
+
+    Each beat is compared with the likest of those before it, so that ectopic beats cost a lead little.
+    """
+    shapes = qrs[around] / (np.linalg.norm(qrs[around], axis=1, keepdims=True) + 1e-30)
+    lags = range(1, min(COMPARED_BEATS + 1, max(2, len(shapes))))
+    alike = np.max([(shapes * np.roll(shapes, lag, axis=0)).sum(axis=1) for lag in lags], axis=0)
+    samples = around[:, around.shape[1] // 2]
+    steps, inside = np.diff(samples), np.unique(_around(samples, HALF_WIDE_QRS_S * rate_hz, qrs.size))
+    energy = (qrs[inside] ** 2).sum() / (qrs**2).sum()
+    return float(alike.mean() * energy * steps[steps < SHORTEST_S * rate_hz].sum() / qrs.size)

@@ -66,12 +66,9 @@ def new_figure(
     return figure, figure.subplots(rows, columns, **shared)
 
 
-def words(name: str, n: int | None = None, width: int = 0) -> str:
+def words(name: str, n: int | None = None) -> str:
     """A group's name for display."""
-    text = name.replace("_", " ")
-    if width:
-        return textwrap.fill(text, width) + ("" if n is None else f"\n(n = {n})")
-    return text + ("" if n is None else f" (n = {n})")
+    return name.replace("_", " ") + ("" if n is None else f" (n = {n})")
 
 
 def with_unit(name: str, unit: str) -> str:

@@ -14,11 +14,12 @@ from hrvflow.base.errors import RecordError
 from hrvflow.readers import units
 from hrvflow.readers.columns import Columns, read_columns
 from hrvflow.readers.recording import NORMAL, UNCLASSIFIED, Intervals, ReadOptions
-from hrvflow.readers.stamps import EPOCH_FROM_S, place, read_stamps
+from hrvflow.readers.stamps import place, read_stamps
 from hrvflow.readers.text import is_text
 from hrvflow.readers.wfdb_annotations import BEAT_SYMBOLS
 
 IS_ECG = False
+LATEST_FIRST_BEAT_S, UNIX_TIMES_FROM_S = 300, 1e8
 _INTERVAL = r"(?<![a-z])(r[-_ ]?r(i|s|ms)?|n[-_ ]?ni?|ibi|ppi?)(?![a-z])|interval"
 _TIME = r"time|stamp|zeit|elapsed|peak|^(t|secs?|seconds)(?![a-z])"
 _RATE = r"bpm|heart[-_ ]?rate|pulse|(?<![a-z])hr(?![a-z])"
@@ -39,6 +40,16 @@ def matches(path: Path, head: bytes) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> Intervals:
+    """Times that start far from 0 do not count from the recording's start, so they are moved to it."""
+    intervals = _read(path, options)
+    opens_s = intervals.time_s[0] - intervals.rr_ms[0] / 1000 if intervals.rr_ms.size else 0
+    if abs(opens_s) <= LATEST_FIRST_BEAT_S:
+        return intervals
+    clock_s = None if intervals.clock_s is None else intervals.clock_s + opens_s
+    return replace(intervals, time_s=intervals.time_s - opens_s, clock_s=clock_s)
+
+
+def _read(path: Path, options: ReadOptions) -> Intervals:
     table = read_columns(path)
     if not table.cells:
         return Intervals.from_lengths(np.empty(0))
@@ -149,8 +160,8 @@ def _from_times(table: Columns, roles: _Roles, options: ReadOptions) -> Interval
     if rr_ms.size > 10 and not (rr_ms % 1000).any():
         raise RecordError(f"{table.path}: the times are whole seconds, too coarse to give RR intervals")
     time_s = stamps * (1e-3 if rr_ms.sum() < 30 * steps.sum() else 1)
-    if time_s[0] > EPOCH_FROM_S:
-        time_s, rr_ms = time_s - time_s[0], np.round(rr_ms, 3)  # a float holds a Unix time to a microsecond
+    if time_s[0] > UNIX_TIMES_FROM_S:
+        rr_ms = np.round(rr_ms, 3)  # a float holds a Unix time to a microsecond
     return Intervals(time_s[1:], rr_ms, label[1:], label[:-1], np.arange(rr_ms.size) > 0, clock_s)
 
 

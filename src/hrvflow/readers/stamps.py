@@ -16,7 +16,6 @@ ROUNDING_S = 0.011  # stamps that match the intervals this well are the times of
 BEAT_GAP_S = 0.05
 ARRIVAL_GAP_S = 2.0  # a receiver's stamps jitter by a second, so only a longer loss shows
 ARRIVAL_NEIGHBOURS = 20
-EPOCH_FROM_S = 1e8
 
 
 def read_stamps(table: Columns, column: int) -> tuple[FloatArray, float | None]:
@@ -77,8 +76,6 @@ def at_beats(table: Columns, rr_ms: FloatArray, closing_s: FloatArray, clock_s: 
     if (steps <= 0).any():
         raise table.error(int(np.argmax(steps <= 0)) + 1, "the time is not after the one before it")
     follows = np.append(False, np.abs(steps - rr_ms[1:] / 1000) < BEAT_GAP_S)[: rr_ms.size]
-    if rr_ms.size and closing_s[0] > EPOCH_FROM_S:
-        closing_s = closing_s - closing_s[0] + rr_ms[0] / 1000
     return replace(Intervals.from_lengths(rr_ms, clock_s), time_s=closing_s, follows=follows)
 
 

@@ -24,7 +24,7 @@ def build_report(
         for stale in folder.glob("statistics/sensitivity.*"):
             stale.unlink()
     context = {
-        **{name: task[name] for name in ("simulated", "families", "features")},
+        **{name: task[name] for name in ("simulated", "families")},
         "folder": folder,
         "provenance": provenance,
         "papers": [read_json(Path(path)) for path in summaries],

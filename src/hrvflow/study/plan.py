@@ -58,9 +58,9 @@ class Study:
         return {batches.name_hash(key): record for key, record in self.records.items() if record.is_ecg}
 
     @cached_property
-    def example_ecg(self) -> str | None:
-        """The detection job whose ECG the figures show."""
-        return EXAMPLE if self.simulated or "example_ecg" in self.config else next(iter(self.ecgs), None)
+    def example_ecgs(self) -> list[str]:
+        """The detection jobs whose ECGs the figures may show."""
+        return [EXAMPLE] if self.simulated or "example_ecg" in self.config else list(self.ecgs)
 
     @cached_property
     def colours(self) -> dict[str, str]:
@@ -77,7 +77,7 @@ class Study:
 
     def lacks(self, needs: Needs) -> str:
         """What the study would need for an output, or nothing."""
-        if needs.ecg and not self.example_ecg:
+        if needs.ecg and not self.example_ecgs:
             return "needs a raw ECG among the recordings, or `example_ecg` in the config"
         if needs.families and not self.batches:
             return "needs recordings"

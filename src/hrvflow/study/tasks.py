@@ -174,7 +174,6 @@ def build_report(study: Study) -> Task:
     return {
         "analyses": analyses,
         "families": study.families,
-        "features": study.features,
         "simulated": study.simulated,
     }
 

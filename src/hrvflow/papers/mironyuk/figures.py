@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hrvflow.base.errors import require
+from hrvflow.base.errors import Unsupported
 from hrvflow.papers import drawing
 from hrvflow.papers.evidence import Evidence
 from hrvflow.papers.paper import Item, Needs, Output
@@ -21,17 +21,17 @@ WAVES = {
     "T": (0.15, 0.45, 1),
 }
 BEAT_S = (-0.3, 0.5)
-STRIP_BEATS = 8
+FEWEST_BEATS, STRIP_BEATS = 6, 8
 MARKERS = "osD^vP"
 
 
 def _excerpt(evidence: Evidence) -> tuple[str, dict[str, Any]]:
     store = evidence.stores["ecg"]
-    ((key, facts),) = store.facts.items()
-    require("r_peak_s" in store.names(key), facts.get("error", "the ECG has no excerpt"))
-    stored = store.arrays(key, "ecg_time_s", "ecg_mv", "r_peak_s")
-    require(stored["r_peak_s"].size >= 4, "the ECG's excerpt has under four beats")
-    return key, stored
+    for key in store.facts:
+        stored = store.arrays(key, "ecg_time_s", "ecg_mv", "r_peak_s")
+        if len(stored.get("r_peak_s", ())) >= FEWEST_BEATS:
+            return key, stored
+    raise Unsupported(f"no ECG could be read that has {FEWEST_BEATS} beats in its clearest ten seconds")
 
 
 def beat_with_waves(evidence: Evidence) -> Output:
