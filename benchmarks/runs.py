@@ -1,5 +1,6 @@
 """Running Snakemake in a scratch folder, and reading what its jobs cost from their logs."""
 
+import os
 import re
 import resource
 import subprocess
@@ -17,17 +18,23 @@ _COST = re.compile(r"CPU: imports ([\d.]+) s, work ([\d.]+) s. Peak memory: (\d+
 class Cost:
     wall_s: float
     cpu_s: float
+    stderr: str
 
 
-def hrvflow_run(folder: Path, *arguments: str) -> Cost:
+def physionet_arguments(mirror: str) -> list[str]:
+    return ["--configfile", "config/physionet.yaml", "--config", f"mirror={mirror}"]
+
+
+def hrvflow_run(folder: Path, *arguments: str, **environment: str) -> Cost:
     folder.mkdir(exist_ok=True)
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
     command = [str(Path(sys.executable).with_name("hrvflow")), "run", *arguments]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, env=os.environ | environment)
     if done.returncode:
         sys.exit(done.stderr[-3000:])
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return Cost(time.monotonic() - start, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime)
+    cpu_s = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return Cost(time.monotonic() - start, cpu_s, done.stderr)
 
 
 def job_costs(folder: Path) -> pd.DataFrame:

@@ -4,14 +4,14 @@ import filecmp
 import tempfile
 from pathlib import Path
 
-from benchmarks.runs import hrvflow_run, job_costs
+from benchmarks.runs import hrvflow_run, job_costs, physionet_arguments
 from benchmarks.timing import heading, row
 
 
 def run(mirror: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        heading("Study", "Cores", "Wall, s", "CPU, s", "Scheduling and start-up, % of CPU", "Largest job, MB")
-        physionet = ["--configfile", "config/physionet.yaml", "--config", f"mirror={mirror}"]
+        heading("Study", "Cores", "Wall, s", "CPU, s", "Start-up at most, % of CPU", "Largest job, MB")
+        physionet = physionet_arguments(mirror)
         walls = []
         for name, cores, arguments in (
             ("demo", "2", []),

@@ -33,7 +33,6 @@ PALETTE = (
     "#44AA99",
 )
 GREY, INK = "#777777", "#222222"
-DASHES = ("-", "--", "-.", ":")
 
 
 def assign_colours(analyses: Iterable[Iterable[str]]) -> dict[str, str]:

@@ -11,7 +11,7 @@ quiet: [host, reason]
 resources:
   downloads: 4
 
-# About twice the memory and ten times the run time measured for a batch of day-long records
+# At least twice the memory and ten times the run time measured for a batch of day-long records
 # (docs/performance.md), multiplied by the attempt. Run times are in minutes. `input.size_mb` is
 # about 2 for each record, and much more for the steps over a whole large cohort.
 default-resources:
