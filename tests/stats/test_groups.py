@@ -76,6 +76,10 @@ def test_a_subject_counts_once_and_never_in_two_groups():
     records = pd.DataFrame({"subject": list("aabcc"), "x": [1.0, 3, 5, 7, 9]}, index=list("12345"))
     sample = by_subject(records, {"g": ["1", "2", "4", "excluded"], "h": ["3", "5"]})
     assert (sample.table["x"].to_dict(), sample.in_several_groups) == ({"a": 2, "b": 5}, 1)
+    more = pd.DataFrame({"subject": list("abcdee"), "x": np.arange(6.0), "age": 50.0}, index=list("123456"))
+    sample = by_subject(more, {"g": list("125"), "h": list("346")})
+    for make in (groups.roc_table, groups.comparison_table):
+        assert "1 subjects in several groups" in make([sample], ["x"]).loc[0, "reason"]
 
 
 def test_the_explained_share_excludes_zero_just_when_the_anova_is_significant():

@@ -145,15 +145,18 @@ def _head(sample: Sample, feature: str) -> Row:
 
 def _roc_row(sample: Sample, feature: str) -> Row:
     controls, cases = pair(sample, feature)
-    return asdict(roc.analyse(controls, cases)) | {"p": stats.mannwhitneyu(cases, controls).pvalue}
+    return asdict(roc.analyse(controls, cases)) | {
+        "p": stats.mannwhitneyu(cases, controls).pvalue,
+        "reason": sample.caution,
+    }
 
 
 def _comparison_row(sample: Sample, feature: str) -> Row:
-    row = two_sample_tests(*pair(sample, feature))
+    row = two_sample_tests(*pair(sample, feature)) | {"reason": sample.caution}
     try:
         effect, p, n = adjusted_difference(sample, feature, ["age"])
     except Unsupported as reason:
-        return row | {"reason": f"not adjusted for age: {reason}"}
+        return row | {"reason": f"{sample.caution} Not adjusted for age: {reason}".strip()}
     return row | _spread("age_adjusted", effect) | {"age_adjusted_p": p, "n_age": n}
 
 

@@ -20,15 +20,21 @@ class Sample:
     groups: list[str]
     in_several_groups: int  # subjects left out, because the tests are for independent groups
 
+    @property
+    def caution(self) -> str:
+        text = (
+            f"{self.in_several_groups} subjects in several groups are left out; paired designs are not"
+            " supported."
+        )
+        return text if self.in_several_groups else ""
+
     def values(self, feature: str, group: str | None = None, fewest: int = 0) -> FloatArray:
         """The known values of one group, or of all."""
         require(feature in self.table, f"{feature} is not among the study's measures")
         rows = self.table if group is None else self.table[self.table["group"] == group]
         values: FloatArray = rows[feature].dropna().to_numpy(float)
         reason = f"{group or 'the sample'} has {values.size} subjects with {feature}, and {fewest} are needed"
-        if self.in_several_groups:
-            reason += f" ({self.in_several_groups} are in several groups; paired designs are not supported)"
-        require(values.size >= fewest, reason)
+        require(values.size >= fewest, f"{reason}. {self.caution}" if self.caution else reason)
         return values
 
     def complete(self, features: Sequence[str], fewest: int = 3) -> pd.DataFrame:

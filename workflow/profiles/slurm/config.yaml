@@ -12,8 +12,8 @@ resources:
   downloads: 4
 
 # At least twice the memory and ten times the run time measured for a batch of day-long records
-# (docs/performance.md), multiplied by the attempt. Run times are in minutes. `input.size_mb` is
-# about 2 for each record, and much more for the steps over a whole large cohort.
+# (docs/performance.md), multiplied by the attempt. Run times are in minutes. A day of beats
+# is about 2.5 in `input.size_mb`.
 default-resources:
   mem_mb: 700 * attempt
   runtime: 10 * attempt
@@ -24,7 +24,7 @@ set-resources:
   measure_titration: {mem_mb: 600 * attempt, runtime: (5 + int(input.size_mb / 10)) * attempt}
   measure_dimension: {mem_mb: 800 * attempt, runtime: (5 + int(input.size_mb / 5)) * attempt}
   renormalise_spectra: {mem_mb: (600 + int(input.size_mb)) * attempt, runtime: 20 * attempt}
-  collect_records: {mem_mb: (600 + int(input.size_mb / 5)) * attempt, runtime: 20 * attempt}
+  collect_records: {mem_mb: (600 + int(input.size_mb / 10)) * attempt, runtime: 20 * attempt}
   fit_survival: {mem_mb: (700 + int(20 * input.size_mb)) * attempt, runtime: (10 + int(5 * input.size_mb)) * attempt}
   search_subsets: {mem_mb: 1000 * attempt, runtime: 60 * attempt}
 
