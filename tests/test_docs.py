@@ -10,7 +10,8 @@ PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted((ROOT / "docs").
 
 
 def test_every_option_is_documented_with_its_default():
-    rows = dict(re.findall(r"(?m)^\| `([\w.]+)` \|([^|]*)\|", (ROOT / "config/README.md").read_text()))
+    _, reference = (ROOT / "config/README.md").read_text().split("## The study")
+    rows = dict(re.findall(r"(?m)^\| `([\w.]+)` \|([^|]*)\|", reference))
     schema = dict(options(validator("config").schema))
     leaves = {
         name: entry

@@ -79,6 +79,6 @@ def describe(records: pd.DataFrame, analysis: Mapping[str, Any]) -> str:
             f"{group.replace('_', ' ')} ({', '.join([*cohorts, 'n = ' + str(rows['subject'].nunique())])})"
         )
     caution = "The groups come from different cohorts, which may differ in age, sampling rate and annotation."
-    overlap = by_subject(records[["subject"]], analysis["groups"]).caution
+    overlap = by_subject(records[["subject", "age"]], analysis["groups"]).caution
     sentences = ["Groups: " + "; ".join(parts) + ".", overlap, analysis["note"], caution * (len(sources) > 1)]
     return " ".join(filter(None, sentences)) if parts else ""
