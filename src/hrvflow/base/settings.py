@@ -1,7 +1,7 @@
 """Checking settings against a schema, which also holds every default."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -55,6 +55,14 @@ def schema_problems(name: str, content: Any) -> list[str]:
         else:
             problems.append(prefix + error.message)
     return problems
+
+
+def select(names: Any, known: Collection[str], kind: str) -> list[str]:
+    """The known names that a setting lists, or all of them, in their own order."""
+    for name in [] if names == "all" else names:
+        if name not in known:
+            raise HrvflowError(f"'{name}' is not {kind}; {suggestion(name, known)}")
+    return [name for name in known if names == "all" or name in names]
 
 
 def options(schema: Config, prefix: str = "") -> Iterator[tuple[str, Config]]:

@@ -34,13 +34,17 @@ def print_rows(stream: TextIO, rows: Iterable[Sequence[Any]]) -> None:
     writer.writerows([format_cell(value) for value in row] for row in rows)
 
 
+def write_rows(path: Path, rows: Iterable[Sequence[Any]]) -> None:
+    text = io.StringIO()
+    print_rows(text, rows)
+    write_text(path, text.getvalue())
+
+
 def write_table(path: Path, table: "pd.DataFrame", simulated: bool) -> None:
     """Write a table. Each row of a simulated study ends in a column that says so."""
     if simulated:
         table = table.assign(**{SIMULATED: 1})
-    text = io.StringIO()
-    print_rows(text, [list(table.columns), *table.itertuples(index=False)])
-    write_text(path, text.getvalue())
+    write_rows(path, [list(table.columns), *table.itertuples(index=False)])
 
 
 def read_table(path: str | Path) -> "pd.DataFrame":

@@ -1,13 +1,11 @@
 """`hrvflow sheets`: the shipped cohort sheets, made anew from the databases' headers and tables."""
 
-import io
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hrvflow.base.files import write_text
 from hrvflow.base.settings import resolve
-from hrvflow.base.tables import print_rows
+from hrvflow.base.tables import write_rows
 from hrvflow.readers import header_facts, music_table
 from hrvflow.readers.clock import format_clock
 from hrvflow.readers.wfdb_header import read_header
@@ -52,7 +50,5 @@ def _rows(name: str, database: Database) -> list[dict[str, Any]]:
 
 
 def _write(path: Path, rows: list[dict[str, Any]]) -> None:
-    text = io.StringIO()
-    print_rows(text, [*map(list, rows[:1]), *(list(row.values()) for row in rows)])
-    write_text(path, text.getvalue())
+    write_rows(path, [*map(list, rows[:1]), *(list(row.values()) for row in rows)])
     print(f"{path}: {len(rows)} records")

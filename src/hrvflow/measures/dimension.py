@@ -64,13 +64,13 @@ def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
     out.arrays.update(radius_ms=radii_ms, correlation_sum=pairs / (far_apart * (far_apart - 1) / 2)[:, None])
 
     fits = np.full((settings.max_embedding, 2), np.nan)
-    for m, counts in enumerate(pairs, 1):
-        with out.attempt(columns(settings)[m - 1 : m]):
+    for m, (counts, column) in enumerate(zip(pairs, columns(settings), strict=False), 1):
+        with out.attempt([column]):
             require(counts[0] >= FEWEST_PAIRS, f"fewer than {FEWEST_PAIRS} pairs at the smallest radius")
             d, r_squared = slope(radii_ms, counts.astype(float), low_ms, high_ms)
             require(d <= bound, "the estimate is over the bound 2 log10 N")
             fits[m - 1] = d, r_squared
-            out.put({f"corr_dim_m{m}": d})
+            out.put({column.name: d})
     out.arrays["fit_r2"] = fits[:, 1]
     require(not np.isnan(fits).all(), "no dimension could be fitted")
     out.put({"corr_dim_fit_r2": np.nanmin(fits[:, 1])})

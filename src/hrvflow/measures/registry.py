@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hrvflow.base.errors import HrvflowError, suggestion
+from hrvflow.base.settings import select
 
 # Each name is a module here with Settings, columns(settings) and compute(series, settings, out).
 # Beside it are the study-wide settings that it sees besides its own.
@@ -26,10 +26,7 @@ FAMILIES: dict[str, tuple[str, ...]] = {
 
 def choose(names: Any) -> list[str]:
     """The named families, or all, in the registry's order."""
-    for name in [] if names == "all" else names:
-        if name not in FAMILIES:
-            raise HrvflowError(f"'{name}' is not a family of measures; {suggestion(name, FAMILIES)}")
-    return [name for name in FAMILIES if names == "all" or name in names]
+    return select(names, FAMILIES, "a family of measures")
 
 
 def settings_of(name: str, config: Mapping[str, Any]) -> dict[str, Any]:

@@ -19,6 +19,10 @@ PERIODOGRAM_BANDS = {"kurths": KURTHS, "wessel": TASK_FORCE}
 BARCZYNSKI: Bands = {"waw": (0, 0.5), "vlf": (0, 0.05), "lf": (0.05, 0.15), "hf": (0.15, 0.5)}
 AR_STEP_HZ = 0.0025
 
+FOURIER_COLUMNS = {
+    paper: spectra.band_columns(bands, "Periodogram", f"_{paper}")
+    for paper, bands in PERIODOGRAM_BANDS.items()
+}
 AR_COLUMNS = [
     Column(f"{band}_amplitude_barczynski", "ms", f"Root of the autoregressive power in {low:g}-{high:g} Hz")
     for band, (low, high) in BARCZYNSKI.items()
@@ -36,9 +40,7 @@ class Settings:
 
 
 def columns(settings: Settings) -> list[Column]:
-    kurths, wessel = (
-        spectra.band_columns(bands, "Periodogram", f"_{paper}") for paper, bands in PERIODOGRAM_BANDS.items()
-    )
+    kurths, wessel = FOURIER_COLUMNS.values()
     short_term = [column for column in (*kurths, *wessel, *AR_COLUMNS) if not column.name.startswith("ulf")]
     return [
         *_welch_columns(settings),
@@ -64,9 +66,7 @@ def compute(series: BeatSeries, settings: Settings, out: Measurements) -> None:
             segments, lambda each: welch_measures(each, tachogram, settings.welch_window_s), rules
         )
 
-    fourier = [
-        c for paper, bands in PERIODOGRAM_BANDS.items() for c in spectra.band_columns(bands, "", f"_{paper}")
-    ]
+    fourier = [column for each in FOURIER_COLUMNS.values() for column in each]
     estimators: list[tuple[list[Column], Callable[[Stretch], Values]]] = [
         (fourier, lambda stretch: periodogram_measures(stretch, tachogram)),
         (AR_COLUMNS, lambda stretch: ar_amplitudes(stretch, coarse, settings.ar_order)),

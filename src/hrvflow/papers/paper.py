@@ -57,3 +57,7 @@ class Paper:
     items: Sequence[Item]
     claims: Sequence[Claim]
     statistics: Sequence[str] = ()  # the tables under statistics/ that it draws from
+
+    @property
+    def needs(self) -> list[Needs]:
+        return [*(item.needs for item in self.items), *(claim.needs for claim in self.claims)]

@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from hrvflow.base.errors import HrvflowError, suggestion
+from hrvflow.base.settings import select
 from hrvflow.papers.paper import Paper
 
 # Each name is a package here that defines PAPER, and becomes a Snakemake target.
@@ -15,11 +15,4 @@ def module_of(name: str) -> str:
 
 
 def choose(names: Any) -> dict[str, Paper]:
-    for name in [] if names == "all" else names:
-        if name not in PAPERS:
-            raise HrvflowError(f"'{name}' is not a paper; {suggestion(name, PAPERS)}")
-    return {
-        name: importlib.import_module(module_of(name)).PAPER
-        for name in PAPERS
-        if names == "all" or name in names
-    }
+    return {name: importlib.import_module(module_of(name)).PAPER for name in select(names, PAPERS, "a paper")}

@@ -118,8 +118,7 @@ def _separator(title: str, rows: list[str]) -> str:
         if sum(mark in row for row in rows) > len(rows) / 2:
             return re.escape(mark)
     one_column = "\n"
-    grouped = [bool(_GROUPED.fullmatch(row)) for row in outside]
-    if any(grouped) and _grouping_mark(outside):
+    if _grouping_mark(outside):
         return one_column
     if not any("," in row for row in outside):
         return " +"

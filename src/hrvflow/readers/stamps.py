@@ -63,10 +63,9 @@ def place(table: Columns, rr_ms: FloatArray, stamps: FloatArray, clock_s: float 
         )
         if max(closing, opening) >= 0.5:
             return at_beats(table, rr_ms, stamps * unit + (rr_s if opening > closing else 0), clock_s)
+    expected_s, advance = (np.median(each[span:] - each[:-span]) for each in (np.cumsum(rr_s), stamps))
     for unit in SECONDS_PER_UNIT:
-        elapsed_s = np.cumsum(rr_s)
-        expected_s = np.median(elapsed_s[span:] - elapsed_s[:-span])
-        if abs(np.median(stamps[span:] - stamps[:-span]) * unit - expected_s) < 0.15 * expected_s:
+        if abs(advance * unit - expected_s) < 0.15 * expected_s:
             return at_arrival(rr_ms, stamps * unit, clock_s)
     raise table.error(0, "the times do not advance by the intervals beside them; each row must be one beat")
 

@@ -26,7 +26,6 @@ def render_page(context: Mapping[str, Any]) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(shown=shown, embedded=embedded, read_table=read_table)
-    environment.tests["missing"] = is_missing
     script = (HERE / SCRIPT).read_text("utf-8")
     return environment.get_template(TEMPLATE).render(
         **context,
@@ -37,13 +36,9 @@ def render_page(context: Mapping[str, Any]) -> str:
     )
 
 
-def is_missing(value: Any) -> bool:
-    return value is None or (isinstance(value, float) and math.isnan(value))
-
-
 def shown(value: Any) -> str:
     """Three significant digits, but whole numbers in full."""
-    if is_missing(value):
+    if value is None or (isinstance(value, float) and math.isnan(value)):
         return "–"
     if isinstance(value, str):
         return value

@@ -59,6 +59,11 @@ def by_subject(records: pd.DataFrame, groups: Groups) -> Sample:
     return Sample(table, list(groups), rows.loc[several, "subject"].nunique())
 
 
+def pooled(records: pd.DataFrame, groups: Groups) -> Sample:
+    """The subjects of all the groups as one, so that nobody is left out for being in several."""
+    return by_subject(records, {"all": sorted({key for keys in groups.values() for key in keys})})
+
+
 def by_outcome(sample: Sample) -> Sample:
     """The subjects with follow-up, as survivors and non-survivors. The censored count as survivors."""
     table = sample.table.dropna(subset="event")

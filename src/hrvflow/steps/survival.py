@@ -8,13 +8,13 @@ from hrvflow.base.tables import write_table
 from hrvflow.stats.cox import cox_table
 from hrvflow.stats.groups import roc_table
 from hrvflow.stats.kaplan_meier import kaplan_meier_tables
-from hrvflow.stats.subjects import by_outcome, by_subject
+from hrvflow.stats.subjects import by_outcome, pooled
 from hrvflow.steps.results import Results
 
 
 def fit_survival(task: Mapping[str, Any], results: Results, outputs: Mapping[str, str]) -> None:
-    keys = sorted({key for keys in results.resolve(task["analysis"])["groups"].values() for key in keys})
-    sample, settings = by_outcome(by_subject(results.records, {"all": keys})), task["settings"]
+    sample = by_outcome(pooled(results.records, results.resolve(task["analysis"])["groups"]))
+    settings = task["settings"]
     features = [name for name in results.units if sample.table[name].notna().any()]
     indices = [name for name in task["features"] if name in features]
     logrank, curves = kaplan_meier_tables(sample, indices, settings["permutations"], task["seed"])

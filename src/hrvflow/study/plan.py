@@ -97,9 +97,7 @@ class Study:
 
     def families_of(self, paper: str) -> list[str]:
         """The families that the paper's possible figures, tables and claims draw from."""
-        needs = [item.needs for item in self.papers[paper].items] + [
-            claim.needs for claim in self.papers[paper].claims
-        ]
+        needs = self.papers[paper].needs
         return [
             name
             for name in self.families
@@ -111,13 +109,12 @@ def load_study(given: Mapping[str, Any], config_files: Sequence[str | Path] = ()
     """Check a config and its sheets. Settings without a study or cohorts apply to the default study."""
     folders = [*(Path(file).parent for file in reversed(config_files)), Path(), Path("config")]
     source = f"The config {config_files[-1]}" if config_files else "The config"
-    resolve(given, source)
+    config = resolve(given, source)
     if "cohorts" not in given:
         default = next(path for path in (Path("config"), SHIPPED_CONFIGS) if (path / "config.yaml").is_file())
         base = read_yaml(default / "config.yaml")
         if given.get("study", base.get("study")) == base.get("study") or not config_files:
-            given = _merged(base, given)
-    config = resolve(given, source)
+            config = resolve(_merged(base, given), source)
     absent = [f"`{key}` is missing" for key in ("study", "cohorts") if key not in config]
     raise_all(source, absent or list(cohort_problems(config["cohorts"])))
     chosen_families, chosen_papers = families.choose(config["families"]), papers.choose(config["papers"])

@@ -138,15 +138,14 @@ def search_subsets(study: Study) -> Task:
 
 def render_paper(study: Study, paper: str) -> Task:
     declared, config = study.papers[paper], study.config
-    used = [item.needs.analysis for item in declared.items] + [
-        claim.needs.analysis for claim in declared.claims
-    ]
     return {
         "paper": paper,
         "module": papers.module_of(paper),
         "item_lacks": [study.lacks(item.needs) for item in declared.items],
         "claim_lacks": [study.lacks(claim.needs) for claim in declared.claims],
-        "analyses": {name: study.analyses[name] for name in used if name},
+        "analyses": {
+            each.analysis: study.analyses[each.analysis] for each in declared.needs if each.analysis
+        },
         "colours": study.colours,
         "simulated": study.simulated,
         "settings": {

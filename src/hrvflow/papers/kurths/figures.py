@@ -31,13 +31,13 @@ def scheme(evidence: Evidence) -> Output:
     axes.set(xlim=(0, 4), ylim=(0, 10))
     axes.set_axis_off()
 
-    def box(x: float, y: float, text: str, below: tuple[float, float] | None, top: str = "top") -> None:
+    def box(x: float, y: float, text: str, below: tuple[float, float] | None) -> None:
         axes.text(
             x,
             y,
             text,
             ha="center",
-            va=top,
+            va="top",
             linespacing=1.4,
             bbox={"boxstyle": "round,pad=0.45", "fc": "#F2F2F2", "lw": 0.7},
         )
